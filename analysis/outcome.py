@@ -1,0 +1,62 @@
+"""What the analysis of any procedure yields."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+Verdict = Literal["pass", "fail", "inconclusive", "none"]
+_BY_WEIGHT: tuple[Verdict, ...] = ("none", "pass", "inconclusive", "fail")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome(ABC):
+    verdict: Verdict
+    table: pd.DataFrame
+    """One row for each reading."""
+    points: int
+    doubts: list[str] = field(default_factory=list)
+    """Each is enough to rule out a pass."""
+    warnings: list[str] = field(default_factory=list)
+
+    @abstractmethod
+    def figures(self) -> dict[str, Any]:
+        """The procedure's own keys of the JSON summary."""
+
+    @abstractmethod
+    def headlines(self) -> list[str]:
+        """The result in a few lines, the most important first."""
+
+
+def decide(*, judged: bool, failed: bool, doubts: list[str]) -> Verdict:
+    """A valid failure stands whatever else went wrong; a pass needs everything to be right."""
+    if failed:
+        return "fail"
+    if doubts:
+        return "inconclusive"
+    return "pass" if judged else "none"
+
+
+def worst_verdict(verdicts: Iterable[Verdict]) -> Verdict:
+    return max(verdicts, key=_BY_WEIGHT.index, default="none")
+
+
+def incompleteness(done: int, expected: int, what: str = "points") -> list[str]:
+    return [f"The run is incomplete: {done:,} of {expected:,} {what}."] if done < expected else []
+
+
+def jsonable(value: Any) -> Any:
+    """Plain Python values, with None for NaN and infinity."""
+    if isinstance(value, dict):
+        return {key: jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [jsonable(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return value

@@ -1,0 +1,53 @@
+"""Column headings: the name, and the unit in whichever brackets."""
+
+import re
+from dataclasses import dataclass
+
+from rfbench.analysis.readers.cells import Row
+from rfbench.core.quantities import fold_unit
+
+_UNITS = {
+    *("hz", "khz", "mhz", "ghz"),
+    *("db", "db/m", "db1/m", "dbi", "dbd", "dbm", "dbw", "dbmv", "dbuv", "dbuvemf", "dbuv/m", "uv/m"),
+}
+_BRACKETED = re.compile(r"[(\[{<【〔](.*)[)\]}>】〕]")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    name: str
+    """In lower case, with single spaces between its words."""
+    unit: str
+    """Folded, or empty."""
+
+    @classmethod
+    def parse(cls, text: str) -> "Heading":
+        text = " ".join(text.lstrip("#!% ").split())
+        name, unit = _split_unit(text)
+        return cls(text, " ".join(re.sub(r"[_\-()\[\]{}.:]", " ", name).lower().split()), unit)
+
+    def matches(self, pattern: str) -> bool:
+        return re.search(pattern, self.name) is not None
+
+
+def _split_unit(text: str) -> tuple[str, str]:
+    for start in reversed([match.start() for match in re.finditer(r"[(\[{<【〔]", text)]):
+        bracketed = _BRACKETED.match(text, start)
+        if bracketed and (unit := fold_unit(bracketed[1])) in _UNITS:
+            name = text[:start] + text[bracketed.end() :]
+            return name, unit
+    for start in (0, *(match.end() for match in re.finditer(r"[\s_/,]", text))):
+        if (unit := fold_unit(text[start:].replace("_", "/"))) in _UNITS:
+            return re.sub(r"( in)?[\s_/,]*$", "", text[:start]), unit
+    return text, ""
+
+
+def read_headings(rows: list[Row], width: int) -> list[Heading]:
+    """From the rows above the data: the last one, joined to the one before if it holds only units."""
+    texts = [""] * width
+    if rows and len(rows[-1].filled) > 1:
+        texts = [rows[-1].cell(column) for column in range(width)]
+        if len(rows) > 1 and not any(Heading.parse(text).name for text in texts):
+            texts = [f"{rows[-2].cell(column)} {text}" for column, text in enumerate(texts)]
+    return [Heading.parse(text) for text in texts]

@@ -1,0 +1,69 @@
+"""Loading the files of a run, and checking them against each other."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rfbench.analysis.readers.corrections import read_correction
+from rfbench.core.bench import Bench
+from rfbench.core.documents import Document, Loader
+from rfbench.core.errors import BenchKeyError
+from rfbench.core.runfile import RunInfo
+from rfbench.instruments.base import Surroundings
+from rfbench.instruments.catalogue import build_instruments
+from rfbench.procedures.catalogue import validate_plan
+from rfbench.procedures.procedure import Procedure
+from rfbench.sims.scene import Scene
+
+Source = str | Path
+"""A path, or the name of a shipped file."""
+
+
+def new_loader() -> Loader:
+    return Loader(read_correction)
+
+
+def load_bench(source: Source, loader: Loader) -> tuple[Bench, Document]:
+    document = loader.open("bench", source)
+    bench = document.validate(Bench)
+    with document.locating():
+        build_instruments(bench, Surroundings(visa_library=bench.visa_library))
+    return bench, document
+
+
+def load_scene(source: Source | None, loader: Loader) -> Scene:
+    return Scene() if source is None else loader.open("scene", source).validate(Scene)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    plan: Procedure
+    bench: Bench
+    plan_document: Document
+    bench_document: Document
+
+    @classmethod
+    def load(cls, plan: Source, bench: Source, overrides: Mapping[str, Any] | None, loader: Loader) -> "Inputs":
+        plan_document = loader.open("plan", plan).override(overrides or {})
+        procedure = validate_plan(plan_document)
+        loaded_bench, bench_document = load_bench(bench, loader)
+        inputs = cls(procedure, loaded_bench, plan_document, bench_document)
+        with inputs.locating():
+            surroundings = Surroundings(visa_library=loaded_bench.visa_library)
+            procedure.fit(loaded_bench, build_instruments(loaded_bench, surroundings))
+        return inputs
+
+    @classmethod
+    def stored(cls, run: RunInfo) -> "Inputs":
+        plan, bench = (
+            Document(f"{run.path} (its plan)", run.plan),
+            Document(f"{run.path} (its bench)", run.bench),
+        )
+        return cls(validate_plan(plan), bench.validate(Bench), plan, bench)
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        with self.plan_document.locating(), self.bench_document.locating(BenchKeyError):
+            yield

@@ -1,0 +1,49 @@
+"""What comes with rfbench."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+from rfbench.api.inputs import Inputs, Source, new_loader
+from rfbench.core.errors import InputError
+from rfbench.core.outputs import write_output
+from rfbench.core.shipped import FOLDER, shipped
+from rfbench.instruments.catalogue import DRIVERS
+from rfbench.procedures.catalogue import PROCEDURES
+
+
+def catalogue() -> dict[str, list[dict[str, Any]]]:
+    """The procedures, drivers, limits, benches, plans and scenes, each with a `name`."""
+    drivers: dict[str, dict[str, Any]] = {}
+    for role, classes in DRIVERS.items():
+        for driver in classes:
+            drivers.setdefault(driver.name, {"name": driver.name, "title": driver.title, "roles": []})
+            drivers[driver.name]["roles"].append(role)
+    return {
+        "procedures": [{"name": name, "title": procedure.title} for name, procedure in PROCEDURES.items()],
+        "drivers": list(drivers.values()),
+        "limits": _listed("limit", "title"),
+        "benches": _listed("bench", "name"),
+        "plans": [plan | {"bench": _suitable_bench(plan["name"])} for plan in _listed("plan", "procedure")],
+        "scenes": _listed("scene", "description"),
+    }
+
+
+def _listed(kind: str, title_key: str) -> list[dict[str, Any]]:
+    files = shipped(kind).items()
+    return [{"name": name, "title": new_loader().open(kind, path).data.get(title_key, "")} for name, path in files]
+
+
+def _suitable_bench(plan: str) -> str | None:
+    for name, path in shipped("bench").items():
+        with contextlib.suppress(InputError):
+            Inputs.load(shipped("plan")[plan], path, None, new_loader())
+            return name
+    return None
+
+
+def init(folder: Source) -> list[Path]:
+    """Copy the shipped files into a folder, to be edited. Returns the new ones; none is overwritten."""
+    sources = [path for path in sorted(FOLDER.glob("*/*")) if path.is_file() and path.suffix != ".pyc"]
+    copies = {Path(folder, source.relative_to(FOLDER)): source for source in sources}
+    return [write_output(copy, source.read_bytes()) for copy, source in copies.items() if not copy.exists()]

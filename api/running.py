@@ -1,0 +1,125 @@
+"""Checking, running, rehearsing and resuming a plan."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rfbench.api.inputs import Inputs, Source, load_bench, load_scene, new_loader
+from rfbench.api.results import Result, analyze
+from rfbench.api.simulating import relaying, simulate
+from rfbench.core.clock import RealClock, VirtualClock
+from rfbench.core.documents import Document
+from rfbench.core.operator import ConsoleOperator, Operator, Progress
+from rfbench.core.runfile import read_run
+from rfbench.core.runwriter import RunWriter
+from rfbench.procedures.runner import Run
+from rfbench.sims.scene import Scene
+from rfbench.sims.server import TurnTakingClock
+
+Overrides = Mapping[str, Any] | None
+"""Keys of the plan to replace, such as `{"rbw": "100 kHz", "dut.name": "Booster 2"}`."""
+OnProgress = Callable[[Progress], None] | None
+
+
+def check(plan: Source, bench: Source, *, overrides: Overrides = None) -> str:
+    """Validate a plan against a bench without touching an instrument. Returns what the run would do."""
+    inputs = Inputs.load(plan, bench, overrides, new_loader())
+    roles = ", ".join(inputs.plan.roles(inputs.bench))
+    return f"{inputs.plan.title} on {inputs.bench.name}: {inputs.plan.steps():,} steps, using {roles}."
+
+
+def run(
+    plan: Source,
+    bench: Source,
+    *,
+    out: Source,
+    overrides: Overrides = None,
+    operator: Operator | None = None,
+    on_progress: OnProgress = None,
+) -> Result:
+    """Measure on the bench's instruments, into the new run file `out`."""
+    loader = new_loader()
+    inputs = Inputs.load(plan, bench, overrides, loader)
+    return _start(inputs, None, loader.copies, Path(out), operator, on_progress)
+
+
+def rehearse(
+    plan: Source,
+    bench: Source,
+    *,
+    out: Source,
+    scene: Source | None = None,
+    overrides: Overrides = None,
+    operator: Operator | None = None,
+    on_progress: OnProgress = None,
+) -> Result:
+    """As `run`, on simulated instruments and in virtual time. `operator` is told things but never asked."""
+    loader = new_loader()
+    inputs = Inputs.load(plan, bench, overrides, loader)
+    truth = load_scene(scene, loader) if scene else load_scene(inputs.plan.scene, inputs.plan_document.loader)
+    return _start(inputs, truth, loader.copies, Path(out), operator, on_progress)
+
+
+def resume(
+    run: Source,
+    *,
+    bench: Source | None = None,
+    operator: Operator | None = None,
+    on_progress: OnProgress = None,
+) -> Result:
+    """Take the readings that a run lacks, by its stored plan. `bench` gives new addresses, and nothing else."""
+    path = Path(run)
+    with read_run(path) as reader:
+        complete = reader.info().complete
+    if complete:
+        return analyze(path)
+    with RunWriter(path) as writer:
+        with read_run(path) as reader:
+            info = reader.info()
+        inputs = Inputs.stored(info)
+        if bench is not None:
+            moved, _ = load_bench(bench, new_loader())
+            addresses = {role: entry.address for role, entry in moved.instruments.by_role().items() if entry.address}
+            inputs = replace(inputs, bench=inputs.bench.with_addresses(addresses, moved.simulator))
+            writer.set("bench", inputs.bench.dump())
+        scene = None if info.scene is None else Document(f"{path} (its scene)", info.scene).validate(Scene)
+        with _sitting(inputs, scene, writer, operator, on_progress) as sitting:
+            sitting.resume(info)
+    return analyze(path)
+
+
+def _start(
+    inputs: Inputs,
+    scene: Scene | None,
+    files: Mapping[str, bytes],
+    out: Path,
+    operator: Operator | None,
+    on_progress: OnProgress,
+) -> Result:
+    meta = {
+        "plan": inputs.plan.dump(),
+        "bench": inputs.bench.dump(),
+        "scene": None if scene is None else scene.dump(),
+        "simulated": scene is not None,
+    }
+    with RunWriter(out) as writer, _sitting(inputs, scene, writer, operator, on_progress) as sitting:
+        sitting.start(meta, files)
+    return analyze(out)
+
+
+@contextmanager
+def _sitting(
+    inputs: Inputs, scene: Scene | None, writer: RunWriter, operator: Operator | None, on_progress: OnProgress
+) -> Iterator[Run]:
+    """The only place where a dry run differs: other addresses, another clock and another operator."""
+    operator = operator or ConsoleOperator()
+    with inputs.locating():
+        if scene is None:
+            yield Run(inputs.plan, inputs.bench, writer, relaying(operator, inputs.bench), RealClock(), on_progress)
+        else:
+            time = VirtualClock()
+            with simulate(inputs.bench, scene, time, operator.tell) as simulation:
+                clock = TurnTakingClock(simulation.servers, time)
+                yield Run(inputs.plan, simulation.bench, writer, simulation.operator, clock, on_progress)

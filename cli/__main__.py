@@ -1,0 +1,3 @@
+from rfbench.cli.main import main
+
+main()

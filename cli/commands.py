@@ -1,0 +1,202 @@
+"""The commands. Each imports the API only when it runs, so that --help is quick."""
+
+import contextlib
+import itertools
+import signal
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+
+import typer
+from typer import Argument, Option
+
+from rfbench.cli.terminal import Terminal, show, show_json
+from rfbench.core.errors import InputError, RfbenchError
+from rfbench.core.operator import say
+
+if TYPE_CHECKING:
+    from rfbench.api import Result
+
+app = typer.Typer(
+    help="RF measurement automation. A plan, bench, scene or limit is a path or a shipped name.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    add_completion=False,
+)
+sim = typer.Typer(help="Simulated instruments.", no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(sim, name="sim")
+
+Plan = Annotated[str, Argument(help="What to measure.")]
+Bench = Annotated[str, Option(help="The instruments and their corrections.")]
+Scene = Annotated[str | None, Option(help="What the simulated instruments see.")]
+Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Replace a key of the plan.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+OtherBench = Annotated[str | None, Option(help="Use this bench's corrections.")]
+OtherLimit = Annotated[str | None, Option(help="Judge against this limit.")]
+
+_EXIT_STATUS = {"pass": 0, "none": 0, "fail": 1, "inconclusive": 4}
+
+
+@app.command()
+def demo(out: Annotated[Path, Option(help="The folder for the run and the report.")] = Path("demo")) -> None:
+    """Rehearse a booster's leakage scan and write a report."""
+    from rfbench import api
+    from rfbench.core.shipped import shipped
+
+    names = itertools.chain(["booster.run"], (f"booster-{number}.run" for number in itertools.count(2)))
+    path = next(out / name for name in names if not (out / name).exists())
+    plan, bench = shipped("plan")["booster-3axis"], shipped("bench")["chamber"]
+    result = _measure(lambda **watchers: api.rehearse(plan, bench, out=path, **watchers), as_json=False)
+    show(f"{result}\nReport: {api.report(result, out=out / 'report.html').resolve()}")
+
+
+@app.command()
+def init(folder: Path) -> None:
+    """Copy the shipped benches, plans, scenes and limits, ready to edit."""
+    from rfbench import api
+
+    show(f"Copied {len(api.init(folder))} files to {folder}. Files that were there already are unchanged.")
+
+
+@app.command("list")
+def list_all(as_json: Json = False) -> None:
+    """List the procedures, drivers, limits, benches, plans and scenes."""
+    from rfbench import api
+
+    catalogue = api.catalogue()
+    if as_json:
+        show_json(catalogue)
+        return
+    for kind, entries in catalogue.items():
+        show(kind.capitalize())
+        for entry in entries:
+            details = [f"{key}: {_in_words(value)}" for key, value in entry.items() if key not in ("name", "title")]
+            show(f"  {entry['name']:<24} {entry['title']}" + (f" ({'; '.join(details)})" if details else ""))
+    show("No driver has been tried on hardware.")
+
+
+@app.command()
+def check(plan: Plan, bench: Bench, settings: Settings = None) -> None:
+    """Validate a plan against a bench. Touches no instrument."""
+    from rfbench import api
+
+    show(f"OK: {api.check(plan, bench, overrides=_overrides(settings))}")
+
+
+@app.command()
+def run(
+    plan: Plan,
+    bench: Bench,
+    out: Annotated[Path, Option(help="The new run file.")],
+    simulated: Annotated[bool, Option("--sim", help="Rehearse on simulated instruments.")] = False,
+    scene: Scene = None,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Measure, or rehearse with --sim."""
+    from rfbench import api
+
+    if scene is not None and not simulated:
+        raise InputError("--scene is for dry runs. Add --sim, or leave --scene out to use the real instruments.")
+    options: dict[str, Any] = {"out": out, "overrides": _overrides(settings)} | ({"scene": scene} if simulated else {})
+    start: Callable[..., Result] = api.rehearse if simulated else api.run
+    _conclude([_measure(lambda **watchers: start(plan, bench, **options, **watchers), as_json)], as_json)
+
+
+@app.command()
+def resume(
+    run: Path,
+    bench: Annotated[str | None, Option(help="Take new addresses from this bench.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Finish a run that was cut short."""
+    from rfbench import api
+
+    _conclude([_measure(lambda **watchers: api.resume(run, bench=bench, **watchers), as_json)], as_json)
+
+
+@app.command()
+def analyze(files: list[Path], bench: OtherBench = None, limit: OtherLimit = None, as_json: Json = False) -> None:
+    """Judge stored runs."""
+    from rfbench import api
+
+    _conclude([api.analyze(file, bench=bench, limit=limit) for file in files], as_json)
+
+
+@app.command()
+def report(
+    files: list[Path],
+    out: Annotated[Path, Option(help="The HTML file to write.")],
+    bench: OtherBench = None,
+    limit: OtherLimit = None,
+) -> None:
+    """Write a self-contained HTML report."""
+    from rfbench import api
+
+    show(f"Report: {api.report(*(api.analyze(file, bench=bench, limit=limit) for file in files), out=out)}")
+
+
+@sim.command()
+def serve(
+    bench: Bench,
+    out: Annotated[Path, Option(help="The bench file to write, with the simulators' addresses.")],
+    scene: Scene = None,
+    host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
+) -> None:
+    """Simulate a bench in real time for any VISA client, until Ctrl-C."""
+    from rfbench import api
+
+    signal.signal(signal.SIGTERM, lambda number, _: _exit(128 + number))
+    with api.serve(bench, out=out, scene=scene, host=host) as addresses:
+        for role, address in addresses.items():
+            say(f"{role:<12} {address}")
+        say(f"Serving. Use --bench {out}; stop with Ctrl-C.")
+        while True:
+            time.sleep(0.5)
+
+
+def _overrides(settings: list[str] | None) -> dict[str, str]:
+    overrides = {}
+    for setting in settings or []:
+        key, equals, value = setting.partition("=")
+        if not (equals and key.strip()):
+            raise InputError(f'--set {setting}: write it as KEY=VALUE, such as --set "rbw=100 kHz".')
+        overrides[key.strip()] = value
+    return overrides
+
+
+def _measure(start: Callable[..., "Result"], as_json: bool) -> "Result":
+    """With --json, a run that is cut short still prints what it has."""
+    from rfbench import api
+
+    try:
+        with Terminal() as terminal:
+            return start(operator=terminal, on_progress=terminal.show_progress)
+    except RfbenchError as error:
+        if as_json and error.run_path is not None:
+            with contextlib.suppress(RfbenchError):
+                show_json(api.analyze(error.run_path).summary() | {"error": str(error)})
+        raise
+
+
+def _conclude(results: list["Result"], as_json: bool) -> NoReturn:
+    from rfbench.analysis.outcome import worst_verdict
+
+    verdict = worst_verdict(result.verdict for result in results)
+    if not as_json:
+        show("\n".join(map(str, results)))
+    elif len(results) == 1:
+        show_json(results[0].summary())
+    else:
+        show_json({"verdict": verdict, "results": [result.summary() for result in results]})
+    _exit(_EXIT_STATUS[verdict])
+
+
+def _in_words(value: object) -> str:
+    return ", ".join(value) if isinstance(value, list) else str(value)
+
+
+def _exit(status: int) -> NoReturn:
+    raise SystemExit(status)

@@ -1,0 +1,1 @@
+"""Shipped benches, plans, scenes, limits and channel plans."""

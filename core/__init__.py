@@ -1,0 +1,1 @@
+"""What every other layer shares: errors, quantities, input files, time, the operator, the run file."""

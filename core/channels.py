@@ -1,0 +1,71 @@
+"""Named frequencies."""
+
+import functools
+import re
+from collections import Counter
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+
+from rfbench.core.documents import Loader
+from rfbench.core.errors import InputError, suggest
+from rfbench.core.fields import Frequency, Model
+from rfbench.core.quantities import FREQUENCY, format_frequency
+from rfbench.core.shipped import shipped
+from rfbench.core.text import plain
+
+
+class ChannelPlan(Model):
+    title: str = ""
+    channels: Annotated[dict[str, Frequency], Field(min_length=1)]
+    bands: dict[str, list[str]] = Field(default_factory=dict)
+
+
+class Channel(Model):
+    name: str
+    frequency_hz: Frequency
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            return data
+        text = plain(str(data))
+        if re.match(r"[\d.+-]", text):
+            return {"name": format_frequency(FREQUENCY.parse(text)), "frequency": text}
+        known = {
+            name: frequency_hz
+            for plan in shipped("channel plan")
+            for name, frequency_hz in shipped_channel_plan(plan).channels.items()
+        }
+        if text.upper() not in known:
+            raise InputError(f"{text} is neither a frequency nor a known channel. {suggest(text, known)}")
+        return {"name": text.upper(), "frequency": FREQUENCY.write(known[text.upper()])}
+
+    def __str__(self) -> str:
+        frequency = format_frequency(self.frequency_hz)
+        return frequency if self.name == frequency else f"{self.name} ({frequency})"
+
+
+@functools.cache
+def shipped_channel_plan(name: str) -> ChannelPlan:
+    return Loader().open("channel plan", shipped("channel plan")[name]).validate(ChannelPlan)
+
+
+def _expand_plan(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, str):
+        return value
+    if re.fullmatch(r"[A-Za-z]+-\d+|[\d.,e+]+\s*([kMG]?Hz)?", plain(value), re.IGNORECASE):
+        return [value]
+    plan = Loader.of(info).open("channel plan", value).validate(ChannelPlan)
+    return [{"name": name, "frequency": FREQUENCY.write(hz)} for name, hz in plan.channels.items()]
+
+
+def _refuse_repeats(channels: list[Channel]) -> list[Channel]:
+    frequency_hz, count = Counter(channel.frequency_hz for channel in channels).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{format_frequency(frequency_hz)} is listed {count} times. Keep one.")
+    return channels
+
+
+Channels = Annotated[list[Channel], Field(min_length=1), BeforeValidator(_expand_plan), AfterValidator(_refuse_repeats)]
+"""A channel plan (a path or a shipped name), or a list of channel names and frequencies."""

@@ -1,0 +1,48 @@
+"""Every wait goes through a clock, so that a dry run can skip it and still count it."""
+
+import select
+import socket
+import time
+from typing import Protocol
+
+
+class Clock(Protocol):
+    def now(self) -> float:
+        """Seconds since an arbitrary start."""
+
+    def sleep(self, duration_s: float) -> None: ...
+
+
+class BenchClock(Clock, Protocol):
+    """For drivers, which also wait for replies."""
+
+    def wait_readable(self, connection: socket.socket, timeout_s: float) -> bool: ...
+
+
+class RealClock:
+    def now(self) -> float:
+        return time.perf_counter()
+
+    def sleep(self, duration_s: float) -> None:
+        if duration_s > 0:
+            time.sleep(duration_s)
+
+    def wait_readable(self, connection: socket.socket, timeout_s: float) -> bool:
+        return bool(select.select([connection], [], [], timeout_s)[0])
+
+
+class VirtualClock:
+    """Time passes only when someone waits."""
+
+    def __init__(self) -> None:
+        self._now_s = 0.0
+
+    def now(self) -> float:
+        return self._now_s
+
+    def sleep(self, duration_s: float) -> None:
+        self._now_s += max(duration_s, 0.0)
+
+
+def sleep_until(clock: Clock, moment_s: float) -> None:
+    clock.sleep(moment_s - clock.now())

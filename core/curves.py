@@ -1,0 +1,157 @@
+"""Values over frequency: a constant, points written in place, or a table file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import PlainSerializer, PlainValidator, ValidationInfo
+
+from rfbench.core.documents import Document, Loader
+from rfbench.core.errors import InputError, KeyedError
+from rfbench.core.fields import Model, Word
+from rfbench.core.quantities import (
+    FREQUENCY,
+    RATIO,
+    Dimension,
+    Level,
+    exact,
+    format_frequency,
+    parse_field_dbuv_m,
+    split_quantity,
+)
+from rfbench.core.shipped import relative_to
+
+Floats = NDArray[np.float64]
+MAX_TABLE_BYTES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Linear between its points, and never extrapolated. With no frequencies it is a constant."""
+
+    values: tuple[float, ...]
+    unit: str
+    frequencies_hz: tuple[float, ...] = ()
+    source: str = ""
+
+    def at(self, frequency_hz: ArrayLike) -> Floats:
+        wanted_hz = np.asarray(frequency_hz, dtype=np.float64)
+        if not self.frequencies_hz:
+            return np.full(wanted_hz.shape, self.values[0])
+        low_hz, high_hz = self.frequencies_hz[0], self.frequencies_hz[-1]
+        outside_hz = wanted_hz[(wanted_hz < low_hz) | (wanted_hz > high_hz)]
+        if outside_hz.size:
+            raise InputError(
+                f"{format_frequency(outside_hz[0])} is outside {self.source or 'the table'}, which covers "
+                f"{self.span}. Tables are never extrapolated: extend it, or leave the frequency out."
+            )
+        return np.asarray(np.interp(wanted_hz, self.frequencies_hz, self.values))
+
+    @property
+    def span(self) -> str:
+        return f"{format_frequency(self.frequencies_hz[0])} to {format_frequency(self.frequencies_hz[-1])}"
+
+    def dump(self) -> str | dict[str, Any]:
+        values = [f"{exact(value)} {self.unit}" for value in self.values]
+        if not self.frequencies_hz:
+            return values[0]
+        points = dict(zip(map(FREQUENCY.write, self.frequencies_hz), values, strict=True))
+        return {"source": self.source, "points": points} if self.source else points
+
+
+class TableOptions(Model):
+    """A table file, with the answers to whatever the file leaves open."""
+
+    file: str
+    column: Word | None = None
+    frequency_unit: Word | None = None
+    unit: Word | None = None
+    sign: Literal["as-is", "flip"] | None = None
+
+
+@dataclass(frozen=True)
+class CurveKind:
+    name: Literal["antenna factor", "loss", "gain", "level", "field"]
+    parse: Callable[[object], tuple[float, str]]
+
+    def validate(self, value: Any, info: ValidationInfo) -> Curve:
+        if isinstance(value, dict) and "file" in value:
+            return self._read(Document("options", value).validate(TableOptions), Loader.of(info))
+        if isinstance(value, dict):
+            return self._from_points(value.get("points", value), value.get("source", ""))
+        if _names_a_file(value):
+            return self._read(TableOptions.model_validate({"file": value}), Loader.of(info))
+        number, unit = self.parse(value)
+        self._check_sign([number])
+        return Curve((number,), unit)
+
+    def _read(self, options: TableOptions, loader: Loader) -> Curve:
+        if loader.read_table is None:
+            raise InputError("a table file cannot be used here. Write the points in place.")
+        path = relative_to(loader.folder, options.file)
+        curve: Curve = loader.read_table(loader.read(path, MAX_TABLE_BYTES), path.name, self, options)
+        return curve
+
+    def _from_points(self, points: Any, source: str) -> Curve:
+        if not isinstance(points, dict) or not points:
+            raise InputError("needs points, each written like '1000 MHz: 3.2 dB'.")
+        parsed: dict[float, tuple[float, str]] = {}
+        for frequency, value in points.items():
+            try:
+                frequency_hz = FREQUENCY.parse(frequency)
+                if frequency_hz in parsed:
+                    raise InputError("this frequency is given twice. Keep one.")
+                parsed[frequency_hz] = self.parse(value)
+            except InputError as error:
+                raise KeyedError((frequency,), str(error)) from None
+        frequencies_hz = tuple(sorted(parsed))
+        values, units = zip(*(parsed[frequency_hz] for frequency_hz in frequencies_hz), strict=True)
+        if len(set(units)) > 1:
+            raise InputError("mixes dBm and dBuV. Use one unit for all points.")
+        if not source:  # a table's sign was settled when its file was read
+            self._check_sign(values)
+        return Curve(values, units[0], frequencies_hz, str(source))
+
+    def _check_sign(self, values: ArrayLike) -> None:
+        if self.name in ("loss", "gain") and np.median(np.asarray(values)) < 0:
+            raise InputError(f"is negative, but a {self.name} is written as a positive number here.")
+
+
+def _names_a_file(value: object) -> bool:
+    if not isinstance(value, str):
+        return False
+    try:
+        return "." in split_quantity(value)[1]  # 3115-horn.csv begins like a quantity
+    except InputError:
+        return any(character.isalpha() for character in value.rpartition(".")[2]) and "," not in value
+
+
+def _in(dimension: Dimension) -> Callable[[object], tuple[float, str]]:
+    return lambda text: (dimension.parse(text), dimension.base_unit)
+
+
+def _level(text: object) -> tuple[float, str]:
+    level = Level.parse(text)
+    return level.value, level.unit
+
+
+def _field_of(kind: CurveKind) -> Any:
+    schema = str | dict[str, Any]
+    return PlainValidator(kind.validate, json_schema_input_type=schema), PlainSerializer(Curve.dump)
+
+
+ANTENNA_FACTOR = CurveKind(
+    "antenna factor", _in(Dimension("antenna factor", "28.7 dB/m", {"dB/m": "1", "dB(1/m)": "1", "dB": "1"}))
+)
+LOSS = CurveKind("loss", _in(RATIO))
+GAIN = CurveKind("gain", _in(RATIO))
+LEVEL = CurveKind("level", _level)
+FIELD = CurveKind("field", lambda text: (parse_field_dbuv_m(text), "dBuV/m"))
+
+AntennaFactorCurve = Annotated[Curve, *_field_of(ANTENNA_FACTOR)]
+LossCurve = Annotated[Curve, *_field_of(LOSS)]
+GainCurve = Annotated[Curve, *_field_of(GAIN)]
+LevelCurve = Annotated[Curve, *_field_of(LEVEL)]
+FieldCurve = Annotated[Curve, *_field_of(FIELD)]

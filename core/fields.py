@@ -1,0 +1,118 @@
+"""The base of every file model, and its field types.
+
+A model's attribute carries its unit (`rbw_hz`); its key in a file does not (`rbw`).
+Dumping a model gives a self-contained file that loads to the same model.
+"""
+
+import re
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
+
+from rfbench.core import quantities
+from rfbench.core.errors import InputError, KeyedError, suggest
+from rfbench.core.quantities import Dimension, Level, exact
+from rfbench.core.text import plain
+
+_UNIT_SUFFIX = re.compile(r"_(hz|s|m|deg|db|dbm|dbi|dbuv_m|ohm|ppm|deg_per_s|m_per_s)$")
+T = TypeVar("T")
+
+
+def file_key(attribute: str) -> str:
+    return _UNIT_SUFFIX.sub("", attribute)
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(
+        alias_generator=file_key, frozen=True, allow_inf_nan=False, defer_build=True, validate_default=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        data = cls.expand(data)
+        if isinstance(data, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in data:
+                if key not in known:
+                    raise KeyedError((key,), f"unknown key. {suggest(str(key), known)}")
+        return data
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        """Turn a short form of the model into its mapping."""
+        return data
+
+    def dump(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", by_alias=True, exclude_none=True)
+
+
+def written(text: str) -> Any:
+    """A default, written as it would be in a file."""
+    return Field(default=text)
+
+
+def _quantity(parse: Callable[[Any], object], write: Callable[[Any], str]) -> Any:
+    return (PlainValidator(parse, json_schema_input_type=str), PlainSerializer(write))
+
+
+def _in(dimension: Dimension) -> Any:
+    return _quantity(dimension.parse, dimension.write)
+
+
+def _positive(value: float) -> float:
+    if value <= 0:
+        raise InputError("must be above zero.")
+    return value
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise InputError("cannot be negative.")
+    return value
+
+
+def _word(value: Any) -> Any:
+    return plain(value) if isinstance(value, str) else value
+
+
+def _auto_as_none(value: Any) -> Any:
+    return None if isinstance(value, str) and plain(value).lower() == "auto" else value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Positive = AfterValidator(_positive)
+NotNegative = AfterValidator(_not_negative)
+Auto = BeforeValidator(_auto_as_none)
+
+Word = Annotated[str, BeforeValidator(_word)]
+Count = Annotated[int, BeforeValidator(_word), Positive]
+Number = Annotated[float, BeforeValidator(lambda value: quantities.parse_number(str(value)))]
+OneOrMore = Annotated[list[T], Field(min_length=1), BeforeValidator(_as_list)]
+
+Frequency = Annotated[float, *_in(quantities.FREQUENCY), Positive]
+Duration = Annotated[float, *_in(quantities.DURATION), NotNegative]
+Length = Annotated[float, *_in(quantities.LENGTH), Positive]
+Angle = Annotated[float, *_in(quantities.ANGLE)]
+Decibels = Annotated[float, *_in(quantities.RATIO)]
+Impedance = Annotated[float, *_in(quantities.IMPEDANCE), Positive]
+Ppm = Annotated[float, *_in(quantities.FRACTION)]
+AngularSpeed = Annotated[float, *_in(quantities.ANGULAR_SPEED), Positive]
+Speed = Annotated[float, *_in(quantities.SPEED), Positive]
+FieldStrength = Annotated[float, *_quantity(quantities.parse_field_dbuv_m, lambda v: f"{exact(v)} dBuV/m")]
+AnyLevel = Annotated[Level, *_quantity(Level.parse, str)]
+Dbm = Annotated[float, *_quantity(lambda text: Level.parse(text).dbm(50), lambda v: f"{exact(v)} dBm")]
+"""A level at a 50 Ω instrument."""

@@ -1,0 +1,85 @@
+"""The person at the bench."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeVar
+
+from rfbench.core.errors import InputError, StoppedError
+from rfbench.core.text import decode, plain
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Request:
+    """Something to do or to read off an instrument."""
+
+    text: str
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """The same request as data, for an operator that is a program."""
+    hands_on: bool = False
+    """The operator will touch the device or enter the chamber, so RF goes off first."""
+    wants_value: bool = False
+
+
+@dataclass(frozen=True)
+class Progress:
+    done: int
+    total: int
+    time_left_s: float | None
+
+
+class Operator(Protocol):
+    def ask(self, request: Request) -> str:
+        """One line in answer; an empty one confirms. Raise StoppedError to end the run."""
+
+    def tell(self, text: str) -> None: ...
+
+
+class ConsoleOperator:
+    """Asks on stderr and reads a line from stdin."""
+
+    def ask(self, request: Request) -> str:
+        say(f"{request.text}{':' if request.wants_value else ' [Enter]'} ", end="")
+        try:
+            line = _read_line()
+        except (OSError, ValueError, AttributeError):  # the terminal is gone, or there never was one
+            line = ""
+        if not line or not sys.stdin.isatty():
+            say(line.strip())
+        if not line:
+            raise StoppedError("Input ended while the operator was being asked.")
+        return line.strip()
+
+    def tell(self, text: str) -> None:
+        say(text)
+
+
+def _read_line() -> str:
+    if sys.stdin.isatty() or not hasattr(sys.stdin, "buffer"):
+        return str(sys.stdin.readline())
+    return decode(sys.stdin.buffer.readline())  # a pipe need not be in the console's encoding
+
+
+def say(text: str, end: str = "\n") -> None:
+    """Print on stderr. A closed terminal must not stop a run from ending safely."""
+    with contextlib.suppress(OSError, ValueError):
+        print(text, end=end, file=sys.stderr, flush=True)
+
+
+def confirm(operator: Operator, request: Request) -> None:
+    while (answer := plain(operator.ask(request)).lower()) not in ("", "y", "yes", "ok", "はい"):
+        if answer in ("n", "no", "q", "quit", "いいえ"):
+            raise StoppedError(f"The operator declined: {request.text}")
+        operator.tell("Press Enter to confirm, or type 'no' to stop.")
+
+
+def enter(operator: Operator, text: str, facts: Mapping[str, Any], parse: Callable[[str], T]) -> T:
+    """Ask for a value until it can be understood."""
+    while True:
+        try:
+            return parse(operator.ask(Request(text, facts, wants_value=True)))
+        except InputError as error:
+            operator.tell(str(error))

@@ -1,0 +1,28 @@
+"""Writing a file for the user."""
+
+import contextlib
+from pathlib import Path
+
+from rfbench.core.errors import InputError
+
+_SQLITE_MAGIC = b"SQLite format 3\0"
+
+
+def write_output(path: Path, content: bytes) -> Path:
+    """Whole or not at all, and never over a run."""
+    draft = path.with_name(f"{path.name}.new") if path.name else path
+    try:
+        if path.is_file():
+            with path.open("rb") as existing:
+                if existing.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC:
+                    raise InputError(f"{path}: is a run, and a run is never overwritten. Choose another name.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Close it if it is open, or choose another name."
+        ) from None
+    return path

@@ -1,0 +1,170 @@
+"""Numbers with units, as people type them. Inside the program they are floats in base units."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from rfbench.core.errors import InputError
+from rfbench.core.text import plain
+
+_NUMBER = r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
+_QUANTITY = re.compile(rf"({_NUMBER})\s*([^\d\s.,+-].*)?", re.ASCII)
+_GROUPED_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_EMF_ABOVE_TERMINATED_DB = 20 * math.log10(2)
+
+
+def parse_number(text: str) -> float:
+    """A plain number with a decimal point or a decimal comma."""
+    number, unit = split_quantity(text)
+    if unit:
+        raise InputError(f"{text!r} is not a plain number.")
+    return float(number)
+
+
+def split_quantity(text: object) -> tuple[Decimal, str]:
+    """The number and the unit as written, which may be empty."""
+    match = _QUANTITY.fullmatch(re.sub(r"^([+-])\s+", r"\1", plain(str(text))))
+    if not match:
+        raise InputError(f"{str(text)[:60]!r} is not a number.")
+    digits = match[1]
+    if digits.count(",") + digits.count(".") > 1 or _GROUPED_OR_DECIMAL.fullmatch(digits):
+        raise InputError(f"{text!r} is ambiguous. Write it with a decimal point and no thousands separator.")
+    number = Decimal(digits.replace(",", "."))
+    if abs(number) > 1e30:
+        raise InputError(f"{text!r} is too large to be meant. Check the exponent.")
+    return number, match[2] or ""
+
+
+def fold_unit(unit: str) -> str:
+    """One spelling for each unit: dBµV, dB(uV) and DBUV are all `dbuv`."""
+    if "MW" in unit:  # the one prefix here whose case matters
+        return unit
+    return re.sub(r"[\s()\[\]]", "", plain(unit).lower().replace("μ", "u"))
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A kind of quantity whose units differ by a factor. The first unit is the base."""
+
+    name: str
+    example: str
+    factors: Mapping[str, str]
+
+    @property
+    def base_unit(self) -> str:
+        return next(iter(self.factors))
+
+    def factor(self, unit: str) -> Decimal | None:
+        folded = fold_unit(unit)
+        return next((Decimal(f) for known, f in self.factors.items() if fold_unit(known) == folded), None)
+
+    def parse(self, text: object) -> float:
+        number, unit = split_with_unit(text, self.example)
+        factor = self.factor(unit)
+        if factor is None:
+            raise InputError(f"{unit} is not a unit of {self.name}. Use {', '.join(self.factors)}.")
+        return float(number * factor)
+
+    def write(self, value: float) -> str:
+        """Text that parses back to exactly this value."""
+        return f"{exact(value)} {self.base_unit}"
+
+
+FREQUENCY = Dimension("frequency", "300 kHz", {"Hz": "1", "kHz": "1e3", "MHz": "1e6", "GHz": "1e9"})
+DURATION = Dimension("time", "0.5 s", {"s": "1", "sec": "1", "ms": "1e-3", "us": "1e-6", "min": "60", "h": "3600"})
+LENGTH = Dimension("length", "3 m", {"m": "1", "cm": "1e-2", "mm": "1e-3", "km": "1e3"})
+ANGLE = Dimension("angle", "15 deg", {"deg": "1", "°": "1", "degrees": "1", "度": "1"})
+RATIO = Dimension("gain or loss", "3.2 dB", {"dB": "1"})
+IMPEDANCE = Dimension("impedance", "75 ohm", {"ohm": "1", "ohms": "1", "Ω": "1"})
+FRACTION = Dimension("a fraction", "2 ppm", {"ppm": "1", "ppb": "1e-3", "%": "1e4"})
+ANGULAR_SPEED = Dimension("angular speed", "12 deg/s", {"deg/s": "1", "°/s": "1", "rpm": "6"})
+SPEED = Dimension("speed", "35 cm/s", {"m/s": "1", "cm/s": "1e-2"})
+
+_DBM_OFFSETS = {"dbm": 0.0, "dbmw": 0.0, "dbw": 30.0}
+_DBUV_OFFSETS = {"dbuv": 0.0, "dbmv": 60.0, "dbuvemf": -_EMF_ABOVE_TERMINATED_DB}
+_MILLIWATTS = {"kw": 1e6, "w": 1e3, "mw": 1.0, "uw": 1e-3, "nw": 1e-6, "pw": 1e-9}
+_MICROVOLTS_PER_METRE = {"v/m": 1e6, "mv/m": 1e3, "uv/m": 1.0}
+
+
+@dataclass(frozen=True)
+class Level:
+    """A power or a terminated voltage. Going from one to the other needs the impedance."""
+
+    value: float
+    unit: Literal["dBm", "dBuV"]
+
+    @classmethod
+    def parse(cls, text: object) -> "Level":
+        number, unit = split_with_unit(text, "-30 dBm or 80 dBuV")
+        folded = fold_unit(unit)
+        if folded in _DBM_OFFSETS:
+            return cls(float(number) + _DBM_OFFSETS[folded], "dBm")
+        if folded in _DBUV_OFFSETS:
+            return cls(float(number) + _DBUV_OFFSETS[folded], "dBuV")
+        if folded in _MILLIWATTS:
+            return cls(_decibels(float(number) * _MILLIWATTS[folded], text), "dBm")
+        raise InputError(f"{unit} is not a unit of level. Use dBm, dBW, W, mW, uW, dBuV, dBuV EMF or dBmV.")
+
+    def dbm(self, impedance_ohm: float) -> float:
+        return self.value if self.unit == "dBm" else self.value - dbuv_above_dbm(impedance_ohm)
+
+    def dbuv(self, impedance_ohm: float) -> float:
+        return self.value if self.unit == "dBuV" else self.value + dbuv_above_dbm(impedance_ohm)
+
+    def __str__(self) -> str:
+        return f"{exact(self.value)} {self.unit}"
+
+
+def dbuv_above_dbm(impedance_ohm: float) -> float:
+    return 90 + 10 * math.log10(impedance_ohm)
+
+
+def parse_field_dbuv_m(text: object) -> float:
+    number, unit = split_with_unit(text, "46.2 dBuV/m")
+    folded = fold_unit(unit)
+    if folded == "dbuv/m":
+        return float(number)
+    if folded in _MICROVOLTS_PER_METRE:
+        return 2 * _decibels(float(number) * _MICROVOLTS_PER_METRE[folded], text)
+    raise InputError(f"{unit} is not a unit of field strength. Use dBuV/m, uV/m, mV/m or V/m.")
+
+
+def split_with_unit(text: object, example: str) -> tuple[Decimal, str]:
+    if text is None or isinstance(text, list | dict):
+        raise InputError(f"needs one number with its unit, such as {example}.")
+    number, unit = split_quantity(text)
+    if not unit:
+        raise InputError(f"{text} has no unit. Write it like {example}.")
+    return number, unit
+
+
+def _decibels(linear: float, text: object) -> float:
+    if linear <= 0:
+        raise InputError(f"{text} must be above zero.")
+    return 10 * math.log10(linear)
+
+
+def exact(value: float) -> str:
+    """The shortest text that holds every digit of the value."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def format_frequency(frequency_hz: float) -> str:
+    """In the unit that an engineer would pick: 300 kHz, 3206 MHz, 3 GHz."""
+    size_hz = abs(frequency_hz)
+    if size_hz >= 1e10 or (size_hz >= 1e9 and size_hz % 1e8 == 0):
+        return f"{frequency_hz / 1e9:.12g} GHz"
+    if size_hz >= 1e6:
+        return f"{frequency_hz / 1e6:.10g} MHz"
+    return f"{frequency_hz / 1e3:.10g} kHz" if size_hz >= 1e3 else f"{frequency_hz:.10g} Hz"
+
+
+def format_duration(duration_s: float) -> str:
+    minutes, seconds = divmod(round(duration_s), 60)
+    hours, minutes = divmod(minutes, 60)
+    if hours:
+        return f"{hours} h {minutes:02d} min"
+    return f"{minutes} min {seconds:02d} s" if minutes else f"{seconds} s"

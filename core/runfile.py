@@ -1,0 +1,113 @@
+"""Reading a run: one SQLite file with raw readings, events, the transcript and copies of its inputs."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rfbench.core.errors import InputError
+
+FORMAT_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"RFbn")
+SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE files (name TEXT PRIMARY KEY, content BLOB NOT NULL);
+CREATE TABLE readings (
+    id INTEGER PRIMARY KEY, time_s REAL NOT NULL, kind TEXT NOT NULL, point TEXT NOT NULL, data TEXT NOT NULL,
+    UNIQUE (kind, point)
+);
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY, time_s REAL NOT NULL, at TEXT NOT NULL, kind TEXT NOT NULL, message TEXT NOT NULL
+);
+CREATE TABLE transcript (
+    id INTEGER PRIMARY KEY, time_s REAL NOT NULL, role TEXT NOT NULL, sent TEXT NOT NULL, received BLOB
+);
+"""
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Event:
+    time_s: float
+    at: str
+    kind: str
+    message: str
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    """All of a run but its readings and its transcript."""
+
+    path: Path
+    plan: Record
+    bench: Record
+    scene: Record | None
+    simulated: bool
+    complete: bool
+    started: str
+    versions: dict[str, str]
+    instruments: dict[str, Record]
+    events: list[Event]
+    bench_time_s: float
+
+
+class RunReader:
+    def __init__(self, path: Path, database: sqlite3.Connection) -> None:
+        self.path = path
+        self._database = database
+
+    def info(self) -> RunInfo:
+        query = self._database.execute
+        meta = {key: json.loads(value) for key, value in query("SELECT key, value FROM meta")}
+        events = [Event(*row) for row in query("SELECT time_s, at, kind, message FROM events ORDER BY id")]
+        (last_reading_s,) = query("SELECT coalesce(max(time_s), 0) FROM readings").fetchone()
+        bench_time_s = max([last_reading_s, *(event.time_s for event in events)])
+        return RunInfo(path=self.path, events=events, bench_time_s=bench_time_s, **meta)
+
+    def readings(self, kind: str) -> Iterator[Record]:
+        """In the order taken. Each holds its point's coordinates, its values and its bench time."""
+        query = "SELECT time_s, point, data FROM readings WHERE kind = ? ORDER BY id"
+        for time_s, point, data in self._database.execute(query, (kind,)):
+            yield {**json.loads(point), **json.loads(data), "time_s": time_s}
+
+    def transcript(self) -> Iterator[tuple[str, str, bytes | None]]:
+        """Role, message sent and bytes received."""
+        yield from self._database.execute("SELECT role, sent, received FROM transcript ORDER BY id")
+
+
+@contextmanager
+def read_run(path: Path) -> Iterator[RunReader]:
+    """A consistent view of a run, which may still be in progress. The file is never changed."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such run file. Check the name and the folder.")
+    try:
+        with closing(sqlite3.connect(_read_only_uri(path), uri=True, isolation_level=None)) as database:
+            database.execute("BEGIN")
+            check_format(path, database)
+            yield RunReader(path, database)
+    except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
+        raise InputError(f"{path}: is not an rfbench run, or is damaged ({error}).") from None
+
+
+def _read_only_uri(path: Path) -> str:
+    uri = path.resolve().as_uri()
+    if not uri.startswith("file:///"):  # SQLite wants a network share's host in the path
+        uri = uri.replace("file://", "file:////", 1)
+    return f"{uri}?mode=ro"
+
+
+def check_format(path: Path, database: sqlite3.Connection) -> None:
+    if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise InputError(f"{path}: is not an rfbench run. Give a file written by 'rfbench run'.")
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has run format {version}, and this rfbench reads formats up to {FORMAT_VERSION}. "
+            "Upgrade rfbench to open it."
+        )

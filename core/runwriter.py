@@ -1,0 +1,154 @@
+"""Writing a run, so that a kill at any moment costs at most the reading in progress."""
+
+import contextlib
+import json
+import sqlite3
+import time
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from importlib import metadata
+from pathlib import Path
+from platform import platform, python_version
+from typing import Any, Self
+
+import filelock
+
+from rfbench.core.errors import InputError, StorageError
+from rfbench.core.runfile import SCHEMA, Record, RunReader
+
+_SYNC_INTERVAL_S = 1.0
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+_encode_point = json.JSONEncoder(ensure_ascii=False, sort_keys=True).encode
+
+
+def timestamp() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+class RunWriter:
+    """The one writer of a run. Entering it takes a lock that dies with the process."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lock = filelock.FileLock(f"{path.resolve()}.lock")
+        self._database: sqlite3.Connection | None = None
+        self._pending: list[tuple[str, tuple[Any, ...]]] = []
+        self._synced_at_s = 0.0
+
+    def __enter__(self) -> Self:
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire(timeout=0)
+        except filelock.Timeout:
+            raise InputError(f"{self.path}: another process is writing this run. Let it end first.") from None
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written ({error.strerror}). Choose another.") from None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._database is not None:
+            self._fold_side_files_in(self._database)
+            self._database.close()
+        with contextlib.suppress(OSError):  # Windows refuses, and filelock removes it there
+            Path(self._lock.lock_file).unlink()
+        self._lock.release()
+
+    @staticmethod
+    def _fold_side_files_in(database: sqlite3.Connection) -> None:
+        """A reader can hold this up for a moment. If it fails, the side files are still valid."""
+        for _ in range(50):
+            try:
+                database.execute("PRAGMA journal_mode = DELETE")
+            except sqlite3.Error as error:
+                if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                    time.sleep(0.1)
+                    continue
+            return
+
+    @property
+    def is_open(self) -> bool:
+        return self._database is not None
+
+    @property
+    def reader(self) -> RunReader:
+        assert self._database is not None
+        return RunReader(self.path, self._database)
+
+    def refuse_to_overwrite(self) -> None:
+        if self.path.exists():
+            raise InputError(
+                f"{self.path}: already exists, and a run is never overwritten. "
+                "Choose another name, or continue it with 'rfbench resume'."
+            )
+
+    def create(self, meta: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
+        """Build the file aside and move it into place: a run that exists can always be resumed."""
+        self.refuse_to_overwrite()
+        versions = {name: metadata.version(name) for name in ("rfbench", "pyvisa", "pyvisa-py")}
+        versions |= {"python": python_version(), "platform": platform()}
+        meta = {"complete": False, "started": timestamp(), "versions": versions, "instruments": {}, **meta}
+        draft = Path(f"{self.path}.new")
+        with self._storing():
+            for stale in (draft, f"{draft}-journal", f"{self.path}-wal", f"{self.path}-shm"):
+                Path(stale).unlink(missing_ok=True)
+            try:
+                with contextlib.closing(sqlite3.connect(draft)) as database, database:
+                    database.executescript(f"BEGIN; {SCHEMA}")
+                    database.executemany("INSERT INTO files VALUES (?, ?)", files.items())
+                    rows = [(key, _encode(value)) for key, value in meta.items()]
+                    database.executemany("INSERT INTO meta VALUES (?, ?)", rows)
+                draft.replace(self.path)
+            finally:
+                draft.unlink(missing_ok=True)
+        self.open()
+
+    def open(self) -> None:
+        with self._storing():
+            self._database = sqlite3.connect(self.path)
+            self._database.execute("PRAGMA journal_mode = WAL")
+            self._database.execute("PRAGMA synchronous = NORMAL")
+
+    def find(self, kind: str, point: Record) -> Record | None:
+        assert self._database is not None
+        query = "SELECT data FROM readings WHERE kind = ? AND point = ?"
+        row = self._database.execute(query, (kind, _encode_point(point))).fetchone()
+        return None if row is None else dict(json.loads(row[0]))
+
+    def add_reading(self, time_s: float, kind: str, point: Record, data: Record) -> None:
+        row = (time_s, kind, _encode_point(point), _encode(data))
+        self._pending.append(("INSERT INTO readings VALUES (NULL, ?, ?, ?, ?)", row))
+        self.commit()
+
+    def add_event(self, time_s: float, kind: str, message: str) -> None:
+        """Stored by the next commit, as are the two below: they cannot fail while making safe."""
+        row = (time_s, timestamp(), kind, message)
+        self._pending.append(("INSERT INTO events VALUES (NULL, ?, ?, ?, ?)", row))
+
+    def add_exchange(self, time_s: float, role: str, sent: str, received: bytes | None) -> None:
+        self._pending.append(("INSERT INTO transcript VALUES (NULL, ?, ?, ?, ?)", (time_s, role, sent, received)))
+
+    def set(self, key: str, value: object) -> None:
+        self._pending.append(("REPLACE INTO meta VALUES (?, ?)", (key, _encode(value))))
+
+    def commit(self) -> None:
+        if self._database is None:
+            return
+        pending, self._pending = self._pending, []
+        with self._storing():
+            with self._database:
+                for statement, row in pending:
+                    self._database.execute(statement, row)
+            # A commit survives a kill; only a checkpoint, which is far slower, survives a power cut.
+            if time.monotonic() - self._synced_at_s > _SYNC_INTERVAL_S:
+                self._database.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                self._synced_at_s = time.monotonic()
+
+    @contextlib.contextmanager
+    def _storing(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.OperationalError, OSError) as error:
+            raise StorageError(
+                f"{self.path}: cannot be written ({error}). The readings so far are intact. "
+                "Free some disk space, or check that the folder can be written."
+            ) from None

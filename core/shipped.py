@@ -1,0 +1,38 @@
+"""The benches, plans, scenes, limits and channel plans that come with rfbench."""
+
+import os
+from pathlib import Path
+
+from rfbench import configs
+from rfbench.core.errors import InputError, suggest
+
+FOLDER = Path(configs.__file__).parent
+_SUBFOLDERS = {
+    "bench": "benches",
+    "plan": "plans",
+    "scene": "scenes",
+    "limit": "limits",
+    "channel plan": "channels",
+}
+
+
+def shipped(kind: str) -> dict[str, Path]:
+    return {path.stem: path for path in sorted((FOLDER / _SUBFOLDERS[kind]).glob("*.yaml"))}
+
+
+def locate(kind: str, reference: str | Path, folder: Path = Path()) -> Path:
+    """The file that a path (relative to `folder`) or a shipped name stands for."""
+    path = relative_to(folder, reference)
+    if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on an over-long name
+        return path
+    names = shipped(kind)
+    if str(reference) in names:
+        return names[str(reference)]
+    if path.suffix or len(Path(reference).parts) > 1:
+        raise InputError(f"{path}: no such {kind} file. Check the name and the folder.")
+    raise InputError(f"{reference} is neither a file nor a shipped {kind}. {suggest(str(reference), names)}")
+
+
+def relative_to(folder: Path, reference: str | Path) -> Path:
+    """A path from a file, which may have been written on Windows."""
+    return folder / str(reference).replace("\\", "/")

@@ -1,0 +1,76 @@
+"""Users' text files, in whichever encoding they were saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from rfbench.core.errors import InputError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CP1252_PUNCTUATION = b"\x80\x85\x91\x92\x93\x96\x97\x99"
+_PLAIN = str.maketrans("−‐‑‒–", "-----", "\ufeff\u200b")
+
+
+def read_bytes(path: Path, max_bytes: int | None = None) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(-1 if max_bytes is None else max_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}).") from None
+    if max_bytes is not None and len(content) > max_bytes:
+        raise InputError(f"{path}: is larger than the limit of {max_bytes:,} bytes. Is it the right file?")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """Text with LF line ends, from UTF-8, UTF-16, UTF-32, cp932 or cp1252."""
+    text = content.decode(_encoding(content), errors="replace")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def plain(text: str) -> str:
+    """Full-width characters, odd spaces and typographic minus signs as their ASCII twins."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).translate(_PLAIN).strip()
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    even_nuls, odd_nuls = head[0::2].count(0), head[1::2].count(0)
+    if abs(even_nuls - odd_nuls) > len(head) / 5:
+        return "utf-16-le" if odd_nuls > even_nuls else "utf-16-be"
+    if content.isascii() or _decodes(content, "utf-8"):
+        return "utf-8"
+    return "cp932" if _is_japanese(content) else "cp1252"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _is_japanese(content: bytes) -> bool:
+    """Western text can decode as cp932 too, but only to stray rare kanji and half-width kana."""
+    if not _decodes(content, "cp932"):
+        return False
+    for word in re.findall(r"[^\x00-\xff\uff61-\uff9f]+", content[:100_000].decode("cp932", "ignore")):
+        lead = word.encode("cp932")[0]
+        if lead < 0xA0 and (len(word) > 1 or lead not in _CP1252_PUNCTUATION):
+            return True
+    return False

@@ -1,0 +1,101 @@
+"""YAML as a tree of text, with the line of every key.
+
+Scalars stay strings, so the schema decides what `off`, `010` or `2e-4` means.
+"""
+
+from typing import Any
+
+import yaml
+
+from rfbench.core.errors import InputError, KeyPath, dotted
+from rfbench.core.text import plain
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 20
+MAX_VALUES = 100_000
+
+_NULLS = {"", "~", "null"}
+_HINTS = {
+    "\t": "Indent with spaces, not tabs.",
+    "\u3000": "Replace the full-width space with an ordinary one.",
+    "：": "Replace the full-width colon with ': '.",
+    "\xa0": "Replace the non-breaking space with an ordinary one.",
+    "\\": "Put a Windows path in single quotes, or use forward slashes.",
+}
+
+
+def parse_yaml(text: str, name: str) -> tuple[Any, dict[KeyPath, int]]:
+    """The data, and the line of each key and list item."""
+    try:
+        _check_nesting(text, name)
+        root = yaml.compose(text, Loader=yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text, name) from None
+    except yaml.YAMLError:
+        raise InputError(f"{name}: holds control characters. Is it a YAML text file?") from None
+    builder = _Builder(name)
+    return (None if root is None else builder.build(root, ())), builder.lines
+
+
+def _check_nesting(text: str, name: str) -> None:
+    """On the flat event stream, because composing the tree recurses."""
+    depth = 0
+    for count, event in enumerate(yaml.parse(text, Loader=yaml.BaseLoader)):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        _check_limits(name, event.start_mark.line + 1 if event.start_mark else 1, depth, count // 2)
+
+
+def _check_limits(name: str, line: int, depth: int, values: int) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError(f"{name}, line {line}: nested more than {MAX_DEPTH} levels deep. Flatten it.")
+    if values > MAX_VALUES:
+        raise InputError(
+            f"{name}, line {line}: more than {MAX_VALUES:,} values, counting each use of an alias. "
+            "Move long tables to files of their own."
+        )
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputError:
+    line = error.problem_mark.line if error.problem_mark else 0
+    nearby = "".join(text.split("\n")[max(line - 1, 0) : line + 1])
+    hint = next(
+        (hint for character, hint in _HINTS.items() if character in nearby),
+        "Check the indentation, the quotes and the space after each colon.",
+    )
+    return InputError(f"{name}, line {line + 1}: not valid YAML ({error.problem}). {hint}")
+
+
+class _Builder:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.lines: dict[KeyPath, int] = {}
+        self.values = 0
+
+    def build(self, node: yaml.Node, path: KeyPath) -> Any:
+        self.values += 1
+        line = self.lines.setdefault(path, node.start_mark.line + 1)
+        _check_limits(self.name, line, len(path), self.values)
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.style is None and node.value in _NULLS else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [self.build(item, (*path, index)) for index, item in enumerate(node.value)]
+        return self._mapping(node, path)
+
+    def _mapping(self, node: yaml.Node, path: KeyPath) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        for key_node, value_node in node.value:
+            line = key_node.start_mark.line + 1
+            if not isinstance(key_node, yaml.ScalarNode):
+                raise InputError(f"{self.name}, line {line}: a key must be plain text.")
+            key = plain(key_node.value)
+            if key in mapping:
+                raise InputError(
+                    f"{self.name}, line {line}, {dotted((*path, key))}: "
+                    f"already given on line {self.lines[*path, key]}. Keep one of the two."
+                )
+            self.lines[*path, key] = line
+            mapping[key] = self.build(value_node, (*path, key))
+        if isinstance(mapping.get("<<"), dict):
+            inherited: dict[str, Any] = mapping.pop("<<")
+            return inherited | mapping
+        return mapping

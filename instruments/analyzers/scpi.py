@@ -1,0 +1,131 @@
+"""What SCPI spectrum analyzers have in common."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from rfbench.core.bench import InstrumentEntry
+from rfbench.core.clock import sleep_until
+from rfbench.core.curves import Floats
+from rfbench.core.quantities import format_frequency
+from rfbench.instruments.analyzers.tone import ToneFinder
+from rfbench.instruments.base import Surroundings
+from rfbench.instruments.replies import parse_binary_trace, parse_register
+from rfbench.instruments.roles import Analyzer, LevelReading
+from rfbench.instruments.scpi import Scpi
+
+_AUTO_ATTENUATION_DB = 10.0
+_AUTO_REFERENCE_DBM = -10.0
+_OVERLOAD_STEPS_DB = (0, 10, 20, 30)
+_SAMPLES_PER_READING = 2000  # 0.025 dB of scatter at 15 dB above the noise
+_SAMPLES_PER_RBW_IN_SEARCH = 4
+_READING_TIME_S = (0.01, 2.0)
+_EARLY_SWEEP_MARGIN = 2.0  # sweep time is capture time only; the real wait can be longer
+_WATCHED = ("span_hz", "rbw_hz", "detector")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    levels_dbm: Floats
+    overloaded: bool
+    raw: str
+
+
+class ScpiAnalyzer(Scpi, Analyzer):
+    vbw_range_hz: ClassVar[tuple[float, float]]
+    points_range: ClassVar[tuple[int, int]]
+    power_average: ClassVar[Mapping[str, Any]]
+    """The settings that make this model's detector average power."""
+    overload_bits: ClassVar[Mapping[str, int]]
+    """Each overload query, and the bits of its reply that count."""
+    trace_dtype: ClassVar[str]
+
+    def __init__(self, role: str, entry: InstrumentEntry, surroundings: Surroundings) -> None:
+        super().__init__(role, entry, surroundings)
+        self._finder = ToneFinder(self.entry.frequency_tolerance_ppm, self._search)
+
+    def configure(self, rbw_hz: float, vbw_hz: float) -> None:
+        self.check_rbw(rbw_hz)
+        low_hz, high_hz = self.vbw_range_hz
+        settings = {"rbw_hz": rbw_hz, "vbw_hz": min(max(vbw_hz, low_hz), high_hz), **self.power_average}
+        for name, value in {**settings, **self._input_settings(0)}.items():
+            self.set(**{name: value})
+        for label, wanted_hz in (("RBW", rbw_hz), ("VBW", vbw_hz)):
+            actual_hz = self.actual[f"{label.lower()}_hz"]
+            if actual_hz != wanted_hz:
+                self.surroundings.on_notice(
+                    f"{self} has no {label} of {format_frequency(wanted_hz)} and uses "
+                    f"{format_frequency(actual_hz)}, which does not change the power of a tone."
+                )
+
+    def read_tone(self, frequency_hz: float) -> LevelReading:
+        return self._mean_power(self._finder.locate(frequency_hz, self.actual["rbw_hz"]))
+
+    def read_noise(self, frequency_hz: float) -> LevelReading:
+        return self._mean_power(frequency_hz)
+
+    def _mean_power(self, centre_hz: float) -> LevelReading:
+        """Of a whole zero-span trace. A marker on its peak would read noise too high."""
+        low_s, high_s = _READING_TIME_S
+        duration_s = min(max(round(_SAMPLES_PER_READING / self.actual["rbw_hz"], 3), low_s), high_s)
+        sweep = self.sweep(centre_hz, 0.0, self.points_range[0], duration_s)
+        state = self.actual["centre_hz"], self.actual["attenuation_db"]
+        if np.isnan(sweep.levels_dbm).any():
+            return LevelReading(None, "invalid", *state, raw=sweep.raw)
+        level_dbm = 10 * math.log10(np.mean(10 ** (sweep.levels_dbm / 10)))
+        return LevelReading(round(level_dbm, 4), "overload" if sweep.overloaded else "ok", *state)
+
+    def sweep(self, centre_hz: float, span_hz: float, points: int, duration_s: float) -> Sweep:
+        """One trace. While the input is overloaded and the bench allows it, attenuate and sweep again."""
+        shape = {"span_hz": span_hz, "centre_hz": centre_hz, "points": points, "sweep_time_s": duration_s}
+        is_fixed = self.entry.attenuation_db is not None and self.entry.reference_level_dbm is not None
+        for extra_db in _OVERLOAD_STEPS_DB:
+            overloaded = self._sweep_once(shape | self._input_settings(extra_db))
+            if not overloaded or is_fixed:
+                break
+        levels_dbm, raw = self._read_trace()
+        if len(levels_dbm) != self.actual["points"]:
+            problem = f"{len(levels_dbm)} points came, not {self.actual['points']:g}"
+            raise self.fault(self.spelling("trace"), problem)
+        return Sweep(levels_dbm, overloaded, raw)
+
+    def _input_settings(self, extra_db: float) -> dict[str, float]:
+        reference_dbm, attenuation_db = self.entry.reference_level_dbm, self.entry.attenuation_db
+        return {
+            "attenuation_db": _AUTO_ATTENUATION_DB + extra_db if attenuation_db is None else attenuation_db,
+            "reference_level_dbm": _AUTO_REFERENCE_DBM + extra_db if reference_dbm is None else reference_dbm,
+        }
+
+    def _sweep_once(self, settings: Mapping[str, Any]) -> bool:
+        """Sweep, wait for the end, and tell whether the input was overloaded."""
+        if self.settle_s and self.set(**settings):
+            self.clock.sleep(self.settle_s)
+        overload_queries = [self.spelling(name) for name in self.overload_bits]
+        started_s = self.clock.now()
+        done, *registers = self.transact(
+            self.changes(settings),
+            self.spelling("sweep"),
+            self.spelling("wait"),
+            *overload_queries,
+            verify=_WATCHED,
+            extra_s=_EARLY_SWEEP_MARGIN * settings["sweep_time_s"],
+        )
+        duration_s = self.actual["sweep_time_s"]
+        if not self.is_done(done) or self.clock.now() - started_s < duration_s:
+            sleep_until(self.clock, started_s + _EARLY_SWEEP_MARGIN * duration_s)
+            registers = self.ask(*overload_queries)
+        checks = zip(overload_queries, registers, self.overload_bits.values(), strict=True)
+        return any(self.parsed(query, reply, parse_register) & bits for query, reply, bits in checks)
+
+    def _read_trace(self) -> tuple[Floats, str]:
+        query = self.spelling("trace")
+        data = self.query_block(query)
+        return self.parsed(query, data, lambda block: parse_binary_trace(block, self.trace_dtype)), data.hex()
+
+    def _search(self, centre_hz: float, span_hz: float, points: int) -> Floats:
+        rbw_hz = self.actual["rbw_hz"]
+        duration_s = round(max(_SAMPLES_PER_RBW_IN_SEARCH * span_hz / rbw_hz**2, _READING_TIME_S[0]), 3)
+        return self.sweep(centre_hz, span_hz, int(np.clip(points, *self.points_range)), duration_s).levels_dbm

@@ -1,0 +1,136 @@
+"""Moving one axis, and believing only its position."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+from rfbench.core.errors import InstrumentError, TransientError
+from rfbench.instruments.remote import Remote
+from rfbench.instruments.roles import Mast, Polarization, Turntable
+
+_POLL_S = 0.1
+_PATIENCE_S = 3.0  # a motor may start late, or read idle in the middle of a reversal
+_SLOWEST_PER_S = 0.5
+_STOP_TIME_S = 5.0
+
+
+class Axis(Remote):
+    """Positions are in the controller's own unit, degrees or centimetres."""
+
+    unit: ClassVar[str]
+    tolerance: ClassVar[float]
+    _arrival: tuple[float, float] | None = None
+
+    @abstractmethod
+    def start_seek(self, target: float) -> None: ...
+
+    @abstractmethod
+    def position(self) -> float: ...
+
+    @abstractmethod
+    def is_moving(self) -> bool: ...
+
+    @abstractmethod
+    def stop(self) -> None: ...
+
+    def check_errors(self) -> None:
+        """Raise whatever the controller has to report."""
+
+    def prepare(self) -> None:
+        self.make_safe()
+
+    def make_safe(self) -> None:
+        self._arrival = None
+        self.stop()
+        deadline_s = self.clock.now() + _STOP_TIME_S
+        while self.is_moving():
+            if self.clock.now() > deadline_s:
+                raise InstrumentError(f"{self} is still moving after a stop command. Stop it at the controller.")
+            self.clock.sleep(_POLL_S)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"settle_s": self.settle_s, f"tolerance_{self.unit}": self.tolerance}
+
+    def distance(self, position: float, target: float) -> float:
+        return abs(position - target)
+
+    def seek(self, target: float) -> float:
+        if self._arrival is not None and self._arrival[0] == target:
+            return self._arrival[1]
+        self._arrival = None
+        start = self.position()
+        self.start_seek(target)
+        reached = self._await_arrival(start, target)
+        self.check_errors()
+        if reached != start:
+            self.clock.sleep(self.settle_s)
+        self._arrival = target, reached
+        return reached
+
+    def _await_arrival(self, start: float, target: float) -> float:
+        last, last_moved_s = start, self.clock.now()
+        deadline_s = last_moved_s + self.entry.timeout_s + _PATIENCE_S + abs(target - start) / _SLOWEST_PER_S
+        while True:
+            is_moving, position, now_s = self.is_moving(), self.position(), self.clock.now()
+            # Idle near the target may be a short move that has yet to start, so give that time too.
+            is_stuck = now_s - last_moved_s > _PATIENCE_S
+            has_run = position != start or is_stuck or self.distance(start, target) < 0.05
+            if not is_moving and has_run and self.distance(position, target) <= self.tolerance:
+                return position
+            if position != last:
+                last, last_moved_s = position, now_s
+                is_stuck = False
+            if is_stuck or now_s > deadline_s:
+                break
+            self.clock.sleep(_POLL_S)
+        self.stop()
+        self.check_errors()
+        raise TransientError(
+            f"{self} stopped at {position:g} {self.unit} on its way to {target:g} {self.unit}. "
+            "Check for a caught cable or a travel limit.",
+            self.role,
+        )
+
+
+class TurntableAxis(Axis, Turntable):
+    unit = "deg"
+    tolerance = 0.5
+    default_settle_s = 0.5
+
+    def distance(self, position: float, target: float) -> float:
+        return abs((position - target + 180) % 360 - 180)  # a continuous table reads 359.9 beside 0
+
+    def turn_to(self, angle_deg: float) -> float:
+        return self.seek(angle_deg)
+
+
+class MastAxis(Axis, Mast):
+    unit = "cm"
+    tolerance = 1.0
+    default_settle_s = 5.0  # an air-driven boom does not say when it has turned
+    _polarization: Polarization | None = None
+
+    @abstractmethod
+    def start_polarizing(self, polarization: Polarization) -> None: ...
+
+    @abstractmethod
+    def polarization(self) -> Polarization: ...
+
+    def prepare(self) -> None:
+        self._polarization = None
+        super().prepare()
+
+    def raise_to(self, height_m: float) -> float:
+        return self.seek(round(height_m * 100, 1)) / 100
+
+    def polarize(self, polarization: Polarization) -> None:
+        if polarization == self._polarization:
+            return
+        self._polarization = None
+        self.start_polarizing(polarization)
+        self.clock.sleep(self.settle_s)
+        self.check_errors()
+        if self.polarization() != polarization:
+            raise TransientError(
+                f"{self} did not turn to polarization {polarization}. Check its air supply.", self.role
+            )
+        self._polarization = polarization

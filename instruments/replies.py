@@ -1,0 +1,75 @@
+"""Strict parsing of what instruments answer. Anything doubtful raises ValueError."""
+
+import math
+import re
+
+import numpy as np
+
+from rfbench.core.curves import Floats
+
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_FIELD = re.compile(r'(?:[^;"]|"[^"]*")+')
+_ERROR = re.compile(r'([+-]?\d+)\s*,\s*".*"', re.ASCII)
+_NO_VALUE_FROM = 9e37  # SCPI writes infinity as 9.9E37 and not-a-number as 9.91E37
+_POSSIBLE_DBM = (-250.0, 60.0)
+
+
+def split_fields(reply: str) -> list[str]:
+    """The answers to joined queries. A semicolon inside quotes belongs to its text."""
+    if reply.count('"') % 2:
+        raise ValueError("a quote is not closed")
+    return [field.strip() for field in _FIELD.findall(reply)]
+
+
+def parse_scalar(reply: str) -> float:
+    """One number, or NaN where the instrument says that it has none. `-42,5` is -42.5."""
+    text = reply.strip()
+    if text == "---":
+        return math.nan
+    if not _NUMBER.fullmatch(text):
+        raise ValueError("expected one number")
+    value = float(text.replace(",", "."))
+    return math.nan if abs(value) >= _NO_VALUE_FROM else value
+
+
+def parse_number(reply: str) -> float:
+    value = parse_scalar(reply)
+    if math.isnan(value):
+        raise ValueError("expected a number")
+    return value
+
+
+def parse_register(reply: str) -> int:
+    if not re.fullmatch(r"\+?\d{1,10}", reply.strip(), re.ASCII):
+        raise ValueError("expected a whole number")
+    return int(reply)
+
+
+def parse_switch(reply: str) -> bool:
+    word = reply.strip().upper().removeprefix("+")
+    if word not in ("0", "1", "ON", "OFF"):
+        raise ValueError("expected 0 or 1")
+    return word in ("1", "ON")
+
+
+def error_code(reply: str) -> int | None:
+    """The number of an error-queue entry; None if the text is not one."""
+    match = _ERROR.fullmatch(reply)
+    return int(match[1]) if match else None
+
+
+def parse_binary_trace(data: bytes, dtype: str) -> Floats:
+    if not data or len(data) % np.dtype(dtype).itemsize:
+        raise ValueError(f"{len(data)} bytes are not a whole number of points")
+    with np.errstate(invalid="ignore"):
+        return _checked_levels_dbm(np.frombuffer(data, dtype).astype(np.float64))
+
+
+def _checked_levels_dbm(levels: Floats) -> Floats:
+    """Points with no value become NaN. Wrong byte order shows as huge or vanishing numbers."""
+    size = np.abs(levels)
+    missing = (size >= _NO_VALUE_FROM) & (size <= 1e38)
+    possible = (levels >= _POSSIBLE_DBM[0]) & (levels <= _POSSIBLE_DBM[1]) & ((size > 1e-12) | (size == 0))
+    if not (possible | missing).all():
+        raise ValueError(f"{levels[~(possible | missing)][0]:.3g} dBm is not a possible level")
+    return np.where(missing, np.nan, levels)

@@ -1,0 +1,111 @@
+"""Signals, turned into a stop at a moment of the run's choosing.
+
+A handler only takes note. The stop is raised between readings or out of a wait, so it can never
+tear an exchange, a commit or the making safe.
+"""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from types import FrameType
+
+from rfbench.core.clock import BenchClock
+from rfbench.core.errors import StoppedError
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+_CONSOLE_CLOSE_GRACE_S = 4.5  # Windows ends the process 5 s after its console is closed
+
+
+class Interrupts:
+    def __init__(self) -> None:
+        self._received: list[int] = []
+        self._is_waiting = False
+        self._is_reading = False
+        self._is_shielded = False
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        with ExitStack() as stack:
+            if threading.current_thread() is threading.main_thread():
+                for number in (getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)):
+                    if number != getattr(signal, "SIGHUP", None) or signal.getsignal(number) != signal.SIG_IGN:
+                        stack.callback(signal.signal, number, signal.signal(number, self._note) or signal.SIG_DFL)
+                stack.enter_context(_surviving_console_close(lambda: signal.raise_signal(signal.SIGTERM)))
+            yield
+
+    def _note(self, number: int, _: FrameType | None = None) -> None:
+        self._received.append(number)
+        if self._is_waiting:
+            self.check()
+
+    def check(self) -> None:
+        """Stop now if asked to. One Ctrl-C lets a reading finish; a second one, or another signal, does not."""
+        if not self._received or self._is_shielded or (self._is_reading and self._received == [signal.SIGINT]):
+            return
+        self._is_waiting = False
+        number = self._received[0]
+        raise StoppedError(f"Stopped by {signal.Signals(number).name}.", number)
+
+    @contextmanager
+    def waiting(self) -> Iterator[None]:
+        try:
+            self._is_waiting = True
+            self.check()
+            yield
+        finally:
+            self._is_waiting = False
+
+    @contextmanager
+    def reading(self, is_reading: bool = True) -> Iterator[None]:
+        was_reading, self._is_reading = self._is_reading, is_reading
+        try:
+            yield
+        finally:
+            self._is_reading = was_reading
+
+    def shield(self) -> None:
+        """Nothing interrupts from here on."""
+        self._is_shielded = True
+
+
+class InterruptibleClock:
+    def __init__(self, clock: BenchClock, interrupts: Interrupts) -> None:
+        self.now = clock.now
+        self.wait_readable = clock.wait_readable
+        self._clock = clock
+        self._interrupts = interrupts
+
+    def sleep(self, duration_s: float) -> None:
+        with self._interrupts.waiting():
+            # In slices: on Windows only Ctrl-C wakes a sleep.
+            while duration_s > 0:
+                self._clock.sleep(min(duration_s, 0.5))
+                duration_s -= 0.5
+
+
+@contextmanager
+def _surviving_console_close(stop: Callable[[], None]) -> Iterator[None]:
+    """Windows kills a process as soon as its close handler returns, so hold the handler until we are done."""
+    if sys.platform == "win32":
+        import ctypes
+
+        done = threading.Event()
+
+        @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
+        def on_event(event: int) -> int:
+            if event < 2:  # Ctrl-C and Ctrl-Break arrive as signals
+                return 0
+            stop()
+            done.wait(_CONSOLE_CLOSE_GRACE_S)
+            return 1
+
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(on_event, True)
+        try:
+            yield
+        finally:
+            done.set()
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(on_event, False)
+    else:
+        yield

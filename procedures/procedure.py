@@ -1,0 +1,96 @@
+"""A procedure is its plan's model, with what to check, what to measure and how to judge it."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, ClassVar
+
+from rfbench.analysis.outcome import Outcome
+from rfbench.core.bench import Bench
+from rfbench.core.errors import BenchKeyError, InputError, KeyedError
+from rfbench.core.fields import Model, Word
+from rfbench.core.runfile import RunReader
+from rfbench.instruments.base import Instrument
+from rfbench.instruments.roles import Analyzer, Generator, Mast, Turntable
+
+if TYPE_CHECKING:
+    from rfbench.procedures.runner import Run
+
+MAX_READINGS = 2_000_000
+
+
+class Roles(dict[str, Instrument]):
+    """The instruments that a plan uses, by role."""
+
+    analyzer: Analyzer
+    generator: Generator
+    turntable: Turntable
+    mast: Mast
+
+    def __init__(self, instruments: Mapping[str, Instrument]) -> None:
+        super().__init__(instruments)
+        vars(self).update(instruments)
+
+
+class Procedure(Model):
+    name: ClassVar[str]
+    title: ClassVar[str]
+
+    procedure: Word
+    scene: str | None = None
+    """What a dry run simulates when it is given no scene."""
+
+    @property
+    def subject(self) -> str:
+        """What is being measured, for titles."""
+        return ""
+
+    @abstractmethod
+    def roles(self, bench: Bench) -> list[str]:
+        """The roles that the run connects to."""
+
+    @abstractmethod
+    def steps(self) -> int:
+        """How many steps of progress the run has."""
+
+    @abstractmethod
+    def check(self, bench: Bench, instruments: Roles) -> None:
+        """Raise a KeyedError if the bench cannot or must not do this. No instrument is connected."""
+
+    @abstractmethod
+    def measure(self, run: "Run") -> None:
+        """Take the readings. On resume this starts from the top, and stored readings are not taken again."""
+
+    @abstractmethod
+    def analyze(self, bench: Bench, run: RunReader) -> Outcome: ...
+
+    def fit(self, bench: Bench, instruments: Mapping[str, Instrument]) -> Roles:
+        """The instruments to use, once the plan is known to suit them."""
+        roles = self.roles(bench)
+        for role in roles:
+            if role not in instruments:
+                raise BenchKeyError(
+                    "instruments",
+                    f"there is no {role}, and {self.name} needs one. Add it; "
+                    f"'{role}: {{driver: manual}}' asks the operator instead.",
+                )
+        if self.steps() > MAX_READINGS:
+            raise KeyedError(
+                "procedure",
+                f"the plan has {self.steps():,} points, more than the limit of {MAX_READINGS:,}. "
+                "Use coarser steps, or split it.",
+            )
+        used = Roles({role: instrument for role, instrument in instruments.items() if role in roles})
+        self.check(bench, used)
+        return used
+
+
+@contextmanager
+def blaming(key: str, prefix: str = "") -> Iterator[None]:
+    """Lay an input error at this key of the plan."""
+    try:
+        yield
+    except KeyedError:
+        raise
+    except InputError as error:
+        raise KeyedError(key, f"{prefix}{error}") from None

@@ -1,0 +1,203 @@
+"""Carrying out a procedure: every reading stored as it arrives, and a safe bench on every exit."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from rfbench.core.bench import Bench
+from rfbench.core.clock import BenchClock
+from rfbench.core.errors import RfbenchError, StorageError, UnsafeError
+from rfbench.core.operator import Operator, Progress, Request, confirm
+from rfbench.core.runfile import Record, RunInfo
+from rfbench.core.runwriter import RunWriter
+from rfbench.instruments.base import Surroundings
+from rfbench.instruments.catalogue import build_instruments
+from rfbench.procedures.interrupts import InterruptibleClock, Interrupts
+from rfbench.procedures.procedure import Procedure
+from rfbench.procedures.station import Station
+
+T = TypeVar("T")
+SIMULATOR_MARK = "SIMULATED"
+"""Our simulators put this in their identity."""
+
+
+class Run:
+    """What a procedure works with. It is also the operator that manual instruments ask."""
+
+    def __init__(
+        self,
+        plan: Procedure,
+        bench: Bench,
+        writer: RunWriter,
+        operator: Operator,
+        clock: BenchClock,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.bench = bench
+        self._plan = plan
+        self._writer = writer
+        self._operator = operator
+        self._on_progress = on_progress
+        self._interrupts = Interrupts()
+        self.clock = InterruptibleClock(clock, self._interrupts)
+        self._origin_s = clock.now()
+        surroundings = Surroundings(self.clock, self, bench.visa_library, self._log_exchange, self.warn)
+        self.instruments = plan.fit(bench, build_instruments(bench, surroundings))
+        self._station = Station(self.instruments, self.clock, self._announce)
+        self._arrangement: Request | None = None
+        self._steps = plan.steps()
+        self._steps_done = 0
+        self._steps_worked = 0
+        self._working_since_s = self._origin_s
+        self._has_worked = False
+
+    # What procedures use
+
+    def record(
+        self,
+        kind: str,
+        point: Record,
+        read: Callable[[], Record],
+        *,
+        arrangement: Request | None = None,
+        approach: Callable[[], object] | None = None,
+    ) -> Record:
+        """The reading at a point: the stored one if there is one, else measured and committed.
+
+        The operator sets up the `arrangement`, unless it stands already. Then `approach` moves
+        to the point and `read` measures it. After a fault both are called again.
+        """
+        stored = self._writer.find(kind, point)
+        if stored is not None:
+            return stored
+        self._interrupts.check()
+        if arrangement is not None and arrangement != self._arrangement:
+            self.confirm(arrangement)
+            self._arrangement = arrangement
+
+        def take() -> Record:
+            if approach is not None:
+                approach()
+            with self._interrupts.reading():
+                return read()
+
+        data = self.attempt(take)
+        self._writer.add_reading(self.time_s, kind, point, data)
+        if not self._has_worked and not self._steps_worked:
+            self._store_snapshot()
+        self._has_worked = True
+        return data
+
+    def attempt(self, action: Callable[[], T]) -> T:
+        """Do something with the instruments, recovering from faults."""
+        return self._station.attempt(action)
+
+    def advance(self) -> None:
+        """One of the plan's steps is done. Time left goes by the steps that needed measuring."""
+        self._steps_done += 1
+        self._steps_worked += self._has_worked
+        self._has_worked = False
+        if self._on_progress is not None:
+            worked_s = self.clock.now() - self._working_since_s
+            left_s = worked_s / self._steps_worked * (self._steps - self._steps_done) if self._steps_worked else None
+            self._on_progress(Progress(self._steps_done, self._steps, left_s))
+
+    def confirm(self, request: Request, kind: str = "operator") -> None:
+        asked_s = self.clock.now()
+        confirm(self, request)
+        self._working_since_s += self.clock.now() - asked_s
+        self.note(kind, request.text)
+
+    def ask(self, request: Request) -> str:
+        if request.hands_on:
+            self._station.rf_off()
+        with contextlib.suppress(StorageError):  # the next reading meets it again
+            self._writer.commit()
+        with self._interrupts.reading(False), self._interrupts.waiting():
+            return self._operator.ask(request)
+
+    def tell(self, text: str) -> None:
+        self._operator.tell(text)
+
+    def note(self, kind: str, message: str) -> None:
+        self._writer.add_event(self.time_s, kind, message)
+
+    def warn(self, message: str) -> None:
+        self._announce("warning", message)
+
+    @property
+    def time_s(self) -> float:
+        """Bench time, over all of the run's sittings."""
+        return self.clock.now() - self._origin_s
+
+    # What the API uses
+
+    def start(self, meta: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
+        """The file is made once the instruments have answered, so a wrong address leaves nothing behind."""
+
+        def create() -> None:
+            simulated = meta["simulated"] or self._is_simulated()
+            self._writer.create({**meta, "simulated": simulated, "instruments": self._station.describe()}, files)
+            self.note("start", "The run started.")
+
+        self._writer.refuse_to_overwrite()
+        self._execute(create)
+
+    def resume(self, stored: RunInfo) -> None:
+        self._origin_s -= stored.bench_time_s
+        for role, instrument in self.instruments.items():
+            instrument.identity = stored.instruments[role]["identity"]
+        self._writer.open()
+        self.note("resume", "The run was resumed.")
+        self._execute(lambda: self._writer.set("simulated", stored.simulated or self._is_simulated()))
+
+    def _is_simulated(self) -> bool:
+        identities = (instrument.identity or "" for instrument in self.instruments.values())
+        return self.bench.simulator is not None or any(SIMULATOR_MARK in identity for identity in identities)
+
+    def _execute(self, on_connected: Callable[[], None]) -> None:
+        with self._interrupts.caught():
+            try:
+                self._station.connect()
+                on_connected()
+                self._station.prepare()
+                for item in self.bench.checklist:
+                    self.confirm(Request(f"Confirm: {item}", hands_on=True), "checklist")
+                self._plan.measure(self)
+            except BaseException as error:
+                self._finish(error)
+                raise
+            self._finish(None)
+
+    def _finish(self, error: BaseException | None) -> None:
+        self._interrupts.shield()
+        problems = self._station.make_safe()
+        self._station.close()
+        cause = "" if error is None else str(error) or type(error).__name__
+        self.note(*(("stop", cause) if cause else ("end", "All readings were taken.")))
+        self.note(*(("unsafe", " ".join(problems)) if problems else ("safe", "The bench was made safe.")))
+        self._writer.set("complete", error is None)
+        failure: RfbenchError | None = None
+        try:
+            self._writer.commit()
+        except StorageError as storage_error:
+            failure = storage_error if error is None else None
+        if problems:
+            warning = "THE BENCH MAY NOT BE SAFE. Switch RF off and stop all motion by hand. Not confirmed:"
+            failure = UnsafeError("\n".join(filter(None, [cause, warning, *problems])))
+        for raised in (failure, error):
+            if isinstance(raised, RfbenchError) and self._writer.is_open:
+                raised.run_path = self._writer.path
+        if failure is not None:
+            raise failure from error
+
+    def _store_snapshot(self) -> None:
+        """The settings under which the first reading was taken."""
+        self._writer.set("instruments", self._station.describe())
+
+    def _announce(self, kind: str, message: str) -> None:
+        self.note(kind, message)
+        self.tell(message)
+
+    def _log_exchange(self, role: str, sent: str, received: bytes | None) -> None:
+        self._writer.add_exchange(self.time_s, role, sent, received)

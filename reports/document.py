@@ -1,0 +1,38 @@
+"""What a report is made of. All text here is plain; the template escapes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: Sequence[str]
+    """Empty for a list of labels and values."""
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Plot:
+    svg: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Table | Plot]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """All about one run."""
+
+    title: str
+    subject: str
+    verdict: str
+    simulated: bool
+    headlines: Sequence[str]
+    cautions: Sequence[str]
+    facts: Sequence[tuple[str, str]]
+    sections: Sequence[Section] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""Simulated instruments, and the physical scene that they share."""

@@ -1,0 +1,80 @@
+"""A leaking device: a few short dipoles in a box, which interfere to give lobes and nulls."""
+
+import functools
+import math
+
+import numpy as np
+
+from rfbench.core.curves import Curve, Floats
+from rfbench.sims.scene import DeviceScene
+
+_LIGHT_M_PER_S = 299_792_458.0
+_RADIATORS = 4
+_X, _Y, _Z = np.eye(3)
+MOUNTINGS = {  # the device's direction that faces the antenna at 0°, and the one that points up
+    "X": (_Y, _X),
+    "Y": (_Z, _Y),
+    "Z": (_X, _Z),
+    "front": (_X, _Z),
+    "back": (-_X, _Z),
+    "left": (_Y, _Z),
+    "right": (-_Y, _Z),
+    "top": (_Z, _X),
+    "bottom": (-_Z, _X),
+}
+
+
+def value_at(curve: Curve, frequency_hz: float) -> float:
+    """Real things go on beyond their tables, so the ends are held."""
+    if not curve.frequencies_hz:
+        return curve.values[0]
+    return float(np.interp(frequency_hz, curve.frequencies_hz, curve.values))
+
+
+@functools.lru_cache(4096)
+def _view(mounting: str, angle_deg: float, elevation_rad: float) -> Floats:
+    """In the device's frame: the direction of the antenna, and its H and V directions."""
+    front, up = MOUNTINGS[mounting]
+    angle_rad = math.radians(angle_deg)
+    level = math.cos(angle_rad) * front + math.sin(angle_rad) * np.cross(up, front)
+    toward = math.cos(elevation_rad) * level + math.sin(elevation_rad) * up
+    horizontal = np.cross(up, level)
+    return np.array([toward, horizontal, np.cross(toward, horizontal)])
+
+
+class Device:
+    def __init__(self, scene: DeviceScene, rng: np.random.Generator) -> None:
+        self.scene = scene
+        self._positions_m = rng.uniform(-0.5, 0.5, (_RADIATORS, 3)) * scene.size_m
+        self._moments = rng.normal(size=(_RADIATORS, 3))
+        self._delays_s = rng.uniform(0, 1.5e-9, _RADIATORS)
+        self._strongest = functools.lru_cache(4096)(self._find_strongest)
+
+    def field_v_per_m(
+        self,
+        frequency_hz: float,
+        polarization: str,
+        mounting: str,
+        angle_deg: float,
+        range_m: float,
+        height_m: float,
+    ) -> float:
+        """At an antenna `range_m` away and `height_m` high, when fed with the scene's `at_input`."""
+        rise_m = height_m - self.scene.height_m
+        view = _view(mounting, angle_deg, math.atan2(rise_m, range_m))
+        relative = self._pattern(frequency_hz, view)["HV".index(polarization)] / self._strongest(frequency_hz)
+        at_3_m = 1e-6 * 10 ** (value_at(self.scene.field, frequency_hz) / 20)
+        return float(relative * at_3_m * 3 / math.hypot(range_m, rise_m))
+
+    def _pattern(self, frequency_hz: float, views: Floats) -> Floats:
+        """The size of the H and V fields, in no particular unit."""
+        lead_s = views[..., :1, :] @ self._positions_m.T / _LIGHT_M_PER_S - self._delays_s
+        parts = (views[..., 1:, :] @ self._moments.T) * np.exp(2j * np.pi * frequency_hz * lead_s)
+        return np.asarray(np.abs(parts.sum(axis=-1)))
+
+    def _find_strongest(self, frequency_hz: float) -> float:
+        if self.scene.strongest_of == "axes":
+            views = [_view(axis, angle_deg, 0.0) for axis in "XYZ" for angle_deg in range(0, 360, 3)]
+        else:
+            views = [_view(face, 0.0, 0.0) for face in MOUNTINGS if face not in "XYZ"]
+        return float(self._pattern(frequency_hz, np.array(views)).max())

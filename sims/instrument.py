@@ -1,0 +1,176 @@
+"""What all simulated instruments share, and the SCPI ones in particular."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from rfbench.core.clock import sleep_until
+from rfbench.sims import syntax
+from rfbench.sims.syntax import CommandError
+from rfbench.sims.world import World
+
+SERIAL = "SIMULATED"
+"""Stands in every identity, so that no result can pass for a measurement."""
+_ERROR_QUEUE_LENGTH = 30
+_EVENT_BITS = {1: 32, 2: 16, 3: 8, 4: 4}
+
+
+class SimulatedInstrument(ABC):
+    reply_terminator: ClassVar[bytes] = b"\n"
+
+    def __init__(self, role: str, world: World) -> None:
+        self.role = role
+        self.world = world
+        self.clock = world.clock
+        self.reset()
+
+    @abstractmethod
+    def reset(self) -> None:
+        """Take the state that the instrument has when switched on."""
+
+    @abstractmethod
+    def handle(self, message: str) -> bytes | None:
+        """The reply, without its terminator."""
+
+
+@dataclass(frozen=True)
+class Command:
+    write: Callable[[list[str]], object] | None = None
+    query: Callable[[list[str]], str | bytes] | None = None
+
+
+def action(do: Callable[[], object]) -> Command:
+    return Command(write=lambda _: do())
+
+
+def reading(get: Callable[[], str | bytes]) -> Command:
+    return Command(query=lambda _: get())
+
+
+class ScpiInstrument(SimulatedInstrument):
+    identity: ClassVar[str]
+    no_error: ClassVar[str] = '0,"No error"'
+    clips: ClassVar[bool] = False
+    """Out of range, some makes apply the nearest limit and others keep the old value."""
+
+    def __init__(self, role: str, world: World) -> None:
+        self.errors: list[CommandError] = []
+        self.event_status = 128
+        self.busy_until_s = 0.0
+        super().__init__(role, world)
+        self._commands = self._common_commands() | self.commands()
+        self._find = functools.lru_cache(1024)(self._find_command)
+
+    @abstractmethod
+    def commands(self) -> dict[str, Command]:
+        """By header, in a manual's notation."""
+
+    def handle(self, message: str) -> bytes | None:
+        replies = []
+        for header, arguments in syntax.units(message):
+            try:
+                reply = self._execute(header, arguments)
+            except CommandError as error:
+                self.report(error)
+            else:
+                if reply is not None:
+                    replies.append(reply if isinstance(reply, bytes) else reply.encode("latin-1"))
+        return b";".join(replies) if replies else None
+
+    def _execute(self, header: str, arguments: list[str]) -> str | bytes | None:
+        command = self._find(header.removesuffix("?"))
+        if header.endswith("?") and command.query:
+            return command.query(arguments)
+        if header.endswith("?") or not command.write:
+            raise CommandError(-113, "Undefined header")
+        command.write(arguments)
+        return None
+
+    def _find_command(self, header: str) -> Command:
+        matches = (c for spec, c in self._commands.items() if syntax.header_pattern(spec).fullmatch(header))
+        return next(matches, Command())
+
+    def report(self, error: CommandError) -> None:
+        self.event_status |= _EVENT_BITS.get(-error.code // 100, 8)
+        if len(self.errors) >= _ERROR_QUEUE_LENGTH:
+            self.errors[-1] = CommandError(-350, "Queue overflow")
+        else:
+            self.errors.append(error)
+
+    def next_error(self) -> str:
+        error = self.errors.pop(0) if self.errors else None
+        return f'{error.code},"{error.text}"' if error else self.no_error
+
+    def wait(self) -> str:
+        sleep_until(self.clock, self.busy_until_s)
+        return "1"
+
+    def format(self, value: float) -> str:
+        return f"{value:.15g}"
+
+    def _common_commands(self) -> dict[str, Command]:
+        return {
+            "*IDN": reading(lambda: self.identity),
+            "*RST": action(self.reset),
+            "*CLS": action(self._clear_status),
+            "*OPC": Command(lambda _: self._flag_completion(), lambda _: self.wait()),
+            "*WAI": action(self.wait),
+            "*ESR": reading(self._take_event_status),
+            "*STB": reading(lambda: "4" if self.errors else "0"),
+            "SYSTem:ERRor[:NEXT]": reading(self.next_error),
+        }
+
+    def _clear_status(self) -> None:
+        self.errors.clear()
+        self.event_status = 0
+
+    def _flag_completion(self) -> None:
+        self.wait()
+        self.event_status |= 1
+
+    def _take_event_status(self) -> str:
+        status, self.event_status = self.event_status, 0
+        return str(status)
+
+    # Commands that set and query one attribute
+
+    def number(
+        self, attribute: str, low: float, high: float, unit: str = "", snap: Callable[[float], Any] = float
+    ) -> Command:
+        def limit(argument: str) -> float:
+            return low if syntax.keyword(argument, "MINimum", "MAXimum") == "MIN" else high
+
+        def write(arguments: list[str]) -> None:
+            argument = syntax.only(arguments)
+            value = limit(argument) if argument[:1].upper() == "M" else syntax.number(argument, unit)
+            if low <= value <= high or self.clips:
+                setattr(self, attribute, snap(min(max(value, low), high)))
+            if not low <= value <= high:
+                clipped = f";value clipped to {'upper' if value > high else 'lower'} limit." if self.clips else ""
+                raise CommandError(-222, f"Data out of range{clipped}")
+
+        return Command(write, lambda asked: self.format(limit(asked[0]) if asked else getattr(self, attribute)))
+
+    def switch(self, attribute: str) -> Command:
+        return Command(
+            lambda arguments: setattr(self, attribute, syntax.boolean(syntax.only(arguments))),
+            lambda _: str(int(getattr(self, attribute))),
+        )
+
+    def choice(self, attribute: str, *words: str) -> Command:
+        return Command(
+            lambda arguments: setattr(self, attribute, syntax.keyword(syntax.only(arguments), *words)),
+            lambda _: str(getattr(self, attribute)),
+        )
+
+    def coupled(self, attribute: str, command: Command) -> Command:
+        """Setting a value switches its automatic coupling, the given attribute, off."""
+
+        def write(arguments: list[str]) -> None:
+            assert command.write is not None
+            command.write(arguments)
+            setattr(self, attribute, False)
+
+        return Command(write, command.query)

@@ -1,0 +1,43 @@
+"""The one physical bench that all simulated instruments share."""
+
+import zlib
+
+import numpy as np
+
+from rfbench.core.bench import Bench
+from rfbench.core.clock import Clock
+from rfbench.sims.chamber import Chamber
+from rfbench.sims.scene import Scene
+from rfbench.sims.state import Lagging, Motion, Source, Spectrum
+
+_POLARIZATION_TIME_S = 3.0
+
+
+class World:
+    def __init__(self, scene: Scene, bench: Bench, clock: Clock) -> None:
+        self.scene = scene
+        self.clock = clock
+        timing, mast = scene.timing, bench.instruments.mast
+        self.sources = {"generator": Source(Lagging(clock, 1e9, timing.retune_s))}
+        self.turntable_deg = Motion(clock, 0.0, timing.turntable_deg_per_s, timing.motor_start_s)
+        self.mast_cm = Motion(clock, 150.0, timing.mast_m_per_s * 100, timing.motor_start_s)
+        turning_s = timing.polarization_s
+        if turning_s is None:
+            turning_s = _POLARIZATION_TIME_S
+            if mast is not None and mast.settle_s is not None:
+                turning_s = min(turning_s, mast.settle_s)
+        self.polarization = Lagging(clock, "H", turning_s)
+        self.mounting = "Z"
+        self.range_m = 3.0
+        self.chamber = Chamber(self, bench)
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """A stream of its own for each purpose, so that one part's draws never shift another's."""
+        return np.random.default_rng([self.scene.seed, zlib.crc32(purpose.encode())])
+
+    def true_frequency_hz(self, set_hz: float) -> float:
+        """A source's frequency by the analyzer's reference."""
+        return set_hz * (1 + self.scene.reference_offset_ppm * 1e-6)
+
+    def spectrum(self, around_hz: float) -> Spectrum:
+        return self.chamber.spectrum(around_hz)
