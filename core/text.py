@@ -52,24 +52,24 @@ def _encoding(content: bytes) -> str:
     even_nuls, odd_nuls = head[0::2].count(0), head[1::2].count(0)
     if abs(even_nuls - odd_nuls) > len(head) / 5:
         return "utf-16-le" if odd_nuls > even_nuls else "utf-16-be"
-    if content.isascii() or _decodes(content, "utf-8"):
+    if content.isascii() or _is_utf8(content):
         return "utf-8"
     return "cp932" if _is_japanese(content) else "cp1252"
 
 
-def _decodes(content: bytes, encoding: str) -> bool:
-    try:
-        content.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+def _is_utf8(content: bytes) -> bool:
+    """A stray byte does not make the rest another encoding."""
+    beyond_ascii = re.findall(r"[^\x00-\x7f]", content.decode("utf-8", "replace"))
+    return beyond_ascii.count("\ufffd") <= len(beyond_ascii) / 4
 
 
 def _is_japanese(content: bytes) -> bool:
     """Western text can decode as cp932 too, but only to stray rare kanji and half-width kana."""
-    if not _decodes(content, "cp932"):
+    try:
+        text = content.decode("cp932")
+    except UnicodeDecodeError:
         return False
-    for word in re.findall(r"[^\x00-\xff\uff61-\uff9f]+", content[:100_000].decode("cp932", "ignore")):
+    for word in re.findall(r"[^\x00-\xff\uff61-\uff9f]+", text):
         lead = word.encode("cp932")[0]
         if lead < 0xA0 and (len(word) > 1 or lead not in _CP1252_PUNCTUATION):
             return True
