@@ -60,3 +60,9 @@ def jsonable(value: Any) -> Any:
     if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
         return None
     return value
+
+
+def records(table: pd.DataFrame, columns: Iterable[str] | None = None) -> list[dict[str, Any]]:
+    """The rows, with None for whatever is missing. Columns that the table lacks are left out."""
+    chosen = table if columns is None else table[[column for column in columns if column in table]]
+    return list(jsonable(chosen.to_dict("records")))

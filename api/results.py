@@ -56,12 +56,13 @@ class Result:
         outcome, run, plan = self._outcome, self._run, self._inputs.plan
         verdict = "NOT JUDGED" if self.verdict == "none" else self.verdict.upper()
         what = ", ".join(filter(None, [plan.subject, plan.title]))
+        points = f"{outcome.points:,} point{'s' * (outcome.points != 1)}"
         lines = [
             f"{verdict}{' (SIMULATED)' if run.simulated else ''}: {what}",
             *outcome.headlines(),
             *outcome.doubts,
             *(f"Warning: {warning}" for warning in outcome.warnings),
-            f"{outcome.points:,} points in {format_duration(run.bench_time_s)} of bench time: {run.path}",
+            f"{points} in {format_duration(run.bench_time_s)} of bench time: {run.path}",
         ]
         return "\n  ".join(lines)
 
@@ -81,6 +82,8 @@ def analyze(run: Source, *, bench: Source | None = None, limit: Source | None = 
             inputs = replace(inputs, plan=validate_plan(document))
         with inputs.locating():
             outcome = inputs.plan.analyze(inputs.bench, reader)
+    noted = dict.fromkeys(event.message for event in info.events if event.kind == "warning")
+    outcome = replace(outcome, warnings=[*outcome.warnings, *noted])
     if not info.complete and not outcome.doubts:
         verdict: Verdict = "fail" if outcome.verdict == "fail" else "inconclusive"
         outcome = replace(outcome, verdict=verdict, doubts=["The run was cut short. Resume it to finish it."])

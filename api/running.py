@@ -8,7 +8,7 @@ from typing import Any
 
 from rfbench.api.inputs import Inputs, Source, load_bench, load_scene, new_loader
 from rfbench.api.results import Result, analyze
-from rfbench.api.simulating import relaying, simulate
+from rfbench.api.simulating import simulate, witness_of
 from rfbench.core.clock import RealClock, VirtualClock
 from rfbench.core.documents import Document
 from rfbench.core.operator import ConsoleOperator, Operator, Progress
@@ -117,9 +117,10 @@ def _sitting(
     operator = operator or ConsoleOperator()
     with inputs.locating():
         if scene is None:
-            yield Run(inputs.plan, inputs.bench, writer, relaying(operator, inputs.bench), RealClock(), on_progress)
+            yield Run(inputs.plan, inputs.bench, writer, operator, RealClock(), on_progress, witness_of(inputs.bench))
         else:
             time = VirtualClock()
             with simulate(inputs.bench, scene, time, operator.tell) as simulation:
                 clock = TurnTakingClock(simulation.servers, time)
-                yield Run(inputs.plan, simulation.bench, writer, simulation.operator, clock, on_progress)
+                person = simulation.operator
+                yield Run(inputs.plan, simulation.bench, writer, person, clock, on_progress, person.carry_out)

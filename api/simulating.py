@@ -1,9 +1,11 @@
 """Starting simulators for a bench."""
 
+import functools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -11,12 +13,12 @@ from rfbench.api.inputs import Source, load_bench, load_scene, new_loader
 from rfbench.core.bench import Bench
 from rfbench.core.clock import Clock, RealClock
 from rfbench.core.errors import BenchKeyError, InputError
-from rfbench.core.operator import Operator, say
+from rfbench.core.operator import say
 from rfbench.core.outputs import write_output
 from rfbench.instruments.base import Surroundings
 from rfbench.instruments.catalogue import build_instruments
 from rfbench.instruments.remote import Remote
-from rfbench.sims.operator import RelayingOperator
+from rfbench.sims.operator import relay
 from rfbench.sims.scene import Scene
 from rfbench.sims.server import LOOPBACK, serving_in_threads
 from rfbench.sims.simulation import Simulation
@@ -30,14 +32,14 @@ def simulate(bench: Bench, scene: Scene, clock: Clock, tell: Callable[[str], Non
     return Simulation(bench, scene, clock, synonyms, tell, host)
 
 
-def relaying(operator: Operator, bench: Bench) -> Operator:
+def witness_of(bench: Bench) -> Callable[[Mapping[str, Any]], None]:
     """On a served bench, the scene has to hear of what the operator does."""
     if bench.simulator is None:
-        return operator
+        return lambda facts: None
     address = re.fullmatch(r"TCPIP\d*::(.+)::(\d{1,5})::SOCKET", bench.simulator)
     if not address:
         raise BenchKeyError("simulator", "is not an address that 'rfbench sim serve' wrote. Remove the key.")
-    return RelayingOperator(operator, address[1], int(address[2]))
+    return functools.partial(relay, address[1], int(address[2]))
 
 
 @contextmanager

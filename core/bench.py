@@ -1,7 +1,7 @@
 """The bench file: which instrument plays which role, and the corrections of each path."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -45,13 +45,27 @@ class PositionerEntry(InstrumentEntry):
     pass
 
 
+class AttenuatorEntry(InstrumentEntry):
+    x: Literal["8494", "8495", "8496"] | None = None
+    y: Literal["8494", "8495", "8496"] | None = None
+    max_attenuation_db: Annotated[Decibels, Positive] | None = None
+    step_db: Annotated[Decibels, Positive] | None = None
+
+
+class TvAnalyzerEntry(InstrumentEntry):
+    lock_time_s: Duration = written("5 s")
+
+
 class Instruments(Model):
     """In the order in which they are made safe: sources first."""
 
     generator: GeneratorEntry | None = None
+    interferer: GeneratorEntry | None = None
+    attenuator: AttenuatorEntry | None = None
     turntable: PositionerEntry | None = None
     mast: PositionerEntry | None = None
     analyzer: AnalyzerEntry | None = None
+    tv_analyzer: TvAnalyzerEntry | None = None
 
     def by_role(self) -> dict[str, InstrumentEntry]:
         return {role: entry for role, entry in self if entry is not None}
@@ -72,6 +86,17 @@ class Feed(Model):
     impedance_ohm: Impedance
 
 
+class ConductedPath(Model):
+    """From a source to the receiver's input, with any step attenuator at 0 dB."""
+
+    loss: LossCurve
+
+
+class Paths(Model):
+    wanted: ConductedPath | None = None
+    interferer: ConductedPath | None = None
+
+
 class Bench(Model):
     name: str = "Bench"
     checklist: list[str] = Field(default_factory=list)
@@ -81,6 +106,7 @@ class Bench(Model):
     instruments: Instruments = Field(default_factory=Instruments)
     receive: Receive | None = None
     feed: Feed | None = None
+    paths: Paths | None = None
 
     def need(self, key: str, purpose: str) -> Any:
         """A section that the bench may leave out, but the plan cannot do without."""

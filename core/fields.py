@@ -4,9 +4,10 @@ A model's attribute carries its unit (`rbw_hz`); its key in a file does not (`rb
 Dumping a model gives a self-contained file that loads to the same model.
 """
 
+import math
 import re
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -101,11 +102,13 @@ Auto = BeforeValidator(_auto_as_none)
 Word = Annotated[str, BeforeValidator(_word)]
 Count = Annotated[int, BeforeValidator(_word), Positive]
 Number = Annotated[float, BeforeValidator(lambda value: quantities.parse_number(str(value)))]
+Probability = Annotated[Number, Field(gt=0, lt=1)]
 OneOrMore = Annotated[list[T], Field(min_length=1), BeforeValidator(_as_list)]
 
 Frequency = Annotated[float, *_in(quantities.FREQUENCY), Positive]
 Duration = Annotated[float, *_in(quantities.DURATION), NotNegative]
 Length = Annotated[float, *_in(quantities.LENGTH), Positive]
+Offset = Annotated[float, *_in(quantities.FREQUENCY)]
 Angle = Annotated[float, *_in(quantities.ANGLE)]
 Decibels = Annotated[float, *_in(quantities.RATIO)]
 Impedance = Annotated[float, *_in(quantities.IMPEDANCE), Positive]
@@ -116,3 +119,36 @@ FieldStrength = Annotated[float, *_quantity(quantities.parse_field_dbuv_m, lambd
 AnyLevel = Annotated[Level, *_quantity(Level.parse, str)]
 Dbm = Annotated[float, *_quantity(lambda text: Level.parse(text).dbm(50), lambda v: f"{exact(v)} dBm")]
 """A level at a 50 Ω instrument."""
+
+
+def _not_too_fine(step_db: float) -> float:
+    if step_db < 0.05:
+        raise InputError("must be at least 0.05 dB.")
+    return step_db
+
+
+Step = Annotated[Decibels, AfterValidator(_not_too_fine)]
+
+
+class DecibelSteps(Model):
+    from_db: Decibels
+    to_db: Decibels
+    step_db: Step
+
+    @model_validator(mode="after")
+    def _check_span(self) -> Self:
+        if abs(self.to_db - self.from_db) > 300:
+            raise KeyedError("to", "is more than 300 dB from the start. Check both.")
+        return self
+
+    @property
+    def values_db(self) -> list[float]:
+        span_db = self.to_db - self.from_db
+        steps = range(int(abs(span_db) / self.step_db + 1e-9) + 1)
+        return [round(self.from_db + math.copysign(step * self.step_db, span_db), 6) for step in steps]
+
+
+def distinct(values: list[T]) -> list[T]:
+    if len(set(values)) < len(values):
+        raise InputError("an entry is listed twice. Keep one.")
+    return values

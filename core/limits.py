@@ -1,4 +1,4 @@
-"""Emission limits, as data."""
+"""Limits, as data."""
 
 from typing import Annotated, Literal, Self
 
@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from rfbench.core.curves import Floats
 from rfbench.core.documents import included
 from rfbench.core.errors import InputError
-from rfbench.core.fields import Dbm, FieldStrength, Frequency, Length, Model, written
+from rfbench.core.fields import Dbm, Decibels, FieldStrength, Frequency, Length, Model, written
 
 Detector = Literal["average", "peak", "quasi-peak"]
 
@@ -55,3 +55,21 @@ class EmissionLimit(Model):
 
 
 EmissionLimitField = Annotated[EmissionLimit, BeforeValidator(included("limit", EmissionLimit))]
+
+
+class ProtectionRatio(Model):
+    channels_away: int
+    """Where the interferer lies: 1 is the next channel above the wanted one."""
+    du_db: Decibels
+
+
+class ProtectionLimit(Model):
+    name: str
+    title: str = ""
+    ratios: Annotated[list[ProtectionRatio], Field(min_length=1)]
+
+    def required_db(self, channels_away: int) -> float | None:
+        return min((ratio.du_db for ratio in self.ratios if ratio.channels_away == channels_away), default=None)
+
+
+ProtectionLimitField = Annotated[ProtectionLimit, BeforeValidator(included("limit", ProtectionLimit))]

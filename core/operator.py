@@ -10,6 +10,8 @@ from rfbench.core.errors import InputError, StoppedError
 from rfbench.core.text import decode, plain
 
 T = TypeVar("T")
+_YES = ("y", "yes", "ok", "はい")
+_NO = ("n", "no", "いいえ")
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,16 @@ def say(text: str, end: str = "\n") -> None:
         print(text, end=end, file=sys.stderr, flush=True)
 
 
+def parse_yes_no(text: str) -> bool:
+    word = plain(text).lower()
+    if word not in _YES + _NO:
+        raise InputError("Type yes or no.")
+    return word in _YES
+
+
 def confirm(operator: Operator, request: Request) -> None:
-    while (answer := plain(operator.ask(request)).lower()) not in ("", "y", "yes", "ok", "はい"):
-        if answer in ("n", "no", "q", "quit", "いいえ"):
+    while (answer := plain(operator.ask(request)).lower()) not in ("", *_YES):
+        if answer in _NO:
             raise StoppedError(f"The operator declined: {request.text}")
         operator.tell("Press Enter to confirm, or type 'no' to stop.")
 

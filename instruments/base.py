@@ -50,6 +50,9 @@ class Instrument(ABC):
     def prepare(self) -> None:  # noqa: B027
         """Bring it to a known state. After a fault this also restores every setting."""
 
+    def verify(self) -> None:  # noqa: B027
+        """Raise if the instrument no longer holds what it was told: one that was reset spoils a reading."""
+
     def make_safe(self) -> None:  # noqa: B027
         """Source off, motion stopped or attenuation at maximum; raises unless that is confirmed."""
 

@@ -4,13 +4,20 @@ from rfbench.core.bench import Bench, InstrumentEntry
 from rfbench.core.errors import BenchKeyError, KeyedError, suggest
 from rfbench.instruments import manual
 from rfbench.instruments.analyzers.rohde_schwarz import RsFsv
+from rfbench.instruments.attenuators.keysight import Keysight11713b
 from rfbench.instruments.base import Instrument, Surroundings
 from rfbench.instruments.generators.agilent import AgilentE8257d
+from rfbench.instruments.generators.broadcast import RsSfu
 from rfbench.instruments.positioners.ets import Ets2090Mast, Ets2090Turntable
+from rfbench.instruments.tv.rohde_schwarz import RsEtl
 
+_GENERATORS: list[type[Instrument]] = [AgilentE8257d, RsSfu, manual.ManualGenerator]
 DRIVERS: dict[str, list[type[Instrument]]] = {
     "analyzer": [RsFsv, manual.ManualAnalyzer],
-    "generator": [AgilentE8257d, manual.ManualGenerator],
+    "generator": _GENERATORS,
+    "interferer": _GENERATORS,
+    "attenuator": [Keysight11713b, manual.ManualAttenuator],
+    "tv_analyzer": [RsEtl, manual.ManualTvAnalyzer],
     "turntable": [Ets2090Turntable, manual.ManualTurntable],
     "mast": [Ets2090Mast, manual.ManualMast],
 }

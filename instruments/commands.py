@@ -19,11 +19,13 @@ class Setting:
     """`FREQ` stands for `FREQ {value}`, read back by `FREQ?`."""
 
     command: str
+    query: str | None = ""
+    """Another read-back, or None where the instrument has none."""
 
     def spellings(self, name: str) -> dict[str, str | None]:
         header = self.command.split()[0]
         write = self.command if VALUE in self.command else f"{self.command} {VALUE}"
-        return {name: write, name + QUERY_SUFFIX: f"{header}?"}
+        return {name: write, name + QUERY_SUFFIX: f"{header}?" if self.query == "" else self.query}
 
     def encode(self, value: Any) -> str:
         raise NotImplementedError

@@ -1,23 +1,31 @@
 """Any role, filled by asking the operator."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from rfbench.core.errors import InputError
-from rfbench.core.operator import Request, confirm, enter
-from rfbench.core.quantities import Level, format_frequency, split_quantity
+from rfbench.core.operator import Request, confirm, enter, parse_yes_no
+from rfbench.core.quantities import RATIO, Level, format_frequency, parse_number, split_quantity
+from rfbench.core.signals import Signal
 from rfbench.core.text import plain
-from rfbench.instruments.base import Instrument
+from rfbench.instruments.base import ANY, Instrument
 from rfbench.instruments.roles import (
     Analyzer,
+    Attenuator,
     Emission,
+    ErrorCount,
     Generator,
     LevelReading,
     Mast,
+    Modulation,
     Polarization,
+    Quality,
     Turntable,
+    TvAnalyzer,
 )
 
 _POSSIBLE_DBM = (-200.0, 40.0)
+T = TypeVar("T")
 
 
 class Manual(Instrument):
@@ -40,6 +48,9 @@ class Manual(Instrument):
             self._state.update(state)
             self.clock.sleep(self.settle_s)
 
+    def enter(self, text: str, quantity: str, parse: Callable[[str], T], **facts: Any) -> T:
+        return enter(self.surroundings.operator, text, {"role": self.role, "read": quantity, **facts}, parse)
+
 
 def parse_typed_dbm(text: str) -> float:
     """The prompt names dBm, so a bare number is in dBm."""
@@ -59,9 +70,19 @@ class ManualAnalyzer(Manual, Analyzer):
         )
 
     def read_tone(self, frequency_hz: float) -> LevelReading:
-        text = f"Level on the {self.role} at {format_frequency(frequency_hz)} in dBm (or 'overload', or '---')"
-        facts = {"role": self.role, "read": "level_dbm", "frequency_hz": frequency_hz}
-        return enter(self.surroundings.operator, text, facts, self._parse)
+        return self._read(f"Level at {format_frequency(frequency_hz)}", frequency_hz=frequency_hz)
+
+    def read_density(self, centre_hz: float, width_hz: float) -> LevelReading:
+        text = f"Mean level over {format_frequency(width_hz)} around {format_frequency(centre_hz)}"
+        return self._read(text, frequency_hz=centre_hz)
+
+    def read_own_noise(self, centre_hz: float, width_hz: float) -> LevelReading:
+        text = f"Terminate the input, read, and reconnect it. Mean level around {format_frequency(centre_hz)}"
+        return self._read(text, frequency_hz=centre_hz, terminated=True)
+
+    def _read(self, what: str, **facts: Any) -> LevelReading:
+        text = f"{what} on the {self.role}, in dBm (or 'overload', or '---')"
+        return self.enter(text, "level_dbm", self._parse, **facts)
 
     @staticmethod
     def _parse(text: str) -> LevelReading:
@@ -71,7 +92,10 @@ class ManualAnalyzer(Manual, Analyzer):
 
 
 class ManualGenerator(Manual, Generator):
+    sends_tv = plays_waveforms = True
+    cn_range_db = ANY
     _setting: Emission | None = None
+    _modulation: Modulation = None
 
     def prepare(self) -> None:
         self.off()
@@ -79,6 +103,13 @@ class ManualGenerator(Manual, Generator):
     def make_safe(self) -> None:
         if self.may_be_on:
             self.off()
+
+    def _modulate(self, modulation: Modulation) -> None:
+        self._modulation = modulation
+
+    def add_noise(self, cn_db: float) -> float:
+        self.arrange(f"Set the noise of the {self.role} to a C/N of {cn_db:g} dB", cn_db=cn_db)
+        return cn_db
 
     def _tune(self, frequency_hz: float, level_dbm: float) -> Emission:
         """Only noted: the operator is asked once, when RF is wanted."""
@@ -90,8 +121,10 @@ class ManualGenerator(Manual, Generator):
             self.arrange(f"Switch the RF output of the {self.role} off", output=False)
             return
         frequency_hz, level_dbm = self._setting.generator_hz, self._setting.generator_dbm
+        modulation = str(self._modulation or "unmodulated")
         self.arrange(
-            f"Set the {self.role} to {format_frequency(frequency_hz)}, {level_dbm:g} dBm, unmodulated, RF on",
+            f"Set the {self.role} to {format_frequency(frequency_hz)}, {level_dbm:g} dBm, {modulation}, RF on",
+            modulation=modulation,
             frequency_hz=frequency_hz,
             level_dbm=level_dbm,
             output=True,
@@ -112,3 +145,57 @@ class ManualMast(Manual, Mast):
     def polarize(self, polarization: Polarization) -> None:
         word = "horizontal" if polarization == "H" else "vertical"
         self.arrange(f"Turn the antenna to {word} polarization", hands_on=True, polarization=polarization)
+
+
+class ManualAttenuator(Manual, Attenuator):
+    def _set(self, attenuation_db: float) -> None:
+        """The order matters where there are two dials."""
+        advice = ", raising a dial before lowering another" if self._state else ""
+        self.arrange(f"Set the {self.role} to {attenuation_db:g} dB{advice}", attenuation_db=attenuation_db)
+
+    def make_safe(self) -> None:
+        if self._state:  # one that was never touched is none of our doing
+            super().make_safe()
+
+    def prepare(self) -> None:
+        self._set(self.settings_db[-1])
+
+
+class ManualTvAnalyzer(Manual, TvAnalyzer):
+    can_be_polled = False
+
+    def tune(self, signal: Signal, frequency_hz: float) -> None:
+        text = f"Tune the {self.role} to {signal} at {format_frequency(frequency_hz)}"
+        self.arrange(text, signal=signal.name, frequency_hz=frequency_hz)
+
+    def is_locked(self) -> bool:
+        return self.enter(f"Is the {self.role} locked (yes or no)", "locked", parse_yes_no)
+
+    def reset_counters(self) -> None:
+        request = Request(f"Reset the error counters of the {self.role}", {"role": self.role, "reset_counters": True})
+        confirm(self.surroundings.operator, request)
+
+    def count_errors(self) -> ErrorCount:
+        return self.enter("BER before Reed-Solomon (or 'error-free', or '---')", "ber", self._parse_ber)
+
+    def quality(self) -> Quality:
+        level_dbm = self.enter("Level in dBm (or '---')", "level_dbm", _or_nothing(parse_typed_dbm))
+        return Quality(level_dbm, self.enter("MER in dB (or '---')", "mer_db", _or_nothing(_parse_mer_db)))
+
+    @staticmethod
+    def _parse_ber(text: str) -> ErrorCount:
+        ber = 0.0 if plain(text).lower() in ("error-free", "error free") else _or_nothing(parse_number)(text)
+        if ber is not None and not 0 <= ber <= 0.5:
+            raise InputError(f"{text} is not a possible BER. Write it like 2e-4.")
+        return ErrorCount(ber, raw=text)
+
+
+def _parse_mer_db(text: str) -> float:
+    mer_db = RATIO.parse(text if split_quantity(text)[1] else f"{text} dB")
+    if not 0 <= mer_db <= 70:
+        raise InputError(f"{mer_db:g} dB is not a possible MER. Check the decimal point.")
+    return mer_db
+
+
+def _or_nothing(parse: Callable[[str], float]) -> Callable[[str], float | None]:
+    return lambda text: None if plain(text) == "---" else parse(text)

@@ -39,6 +39,21 @@ def parse_number(reply: str) -> float:
     return value
 
 
+def parse_result(reply: str, low: float, high: float) -> float | None:
+    """A measured value, or None where the instrument has none."""
+    value = parse_scalar(reply)
+    if math.isnan(value):
+        return None
+    if not low <= value <= high:
+        raise ValueError(f"expected a value from {low:g} to {high:g}")
+    return value
+
+
+def parse_pairs(reply: str) -> list[tuple[float, float]]:
+    values = [parse_number(field) for field in reply.split(",")]
+    return list(zip(values[::2], values[1::2], strict=True))
+
+
 def parse_register(reply: str) -> int:
     if not re.fullmatch(r"\+?\d{1,10}", reply.strip(), re.ASCII):
         raise ValueError("expected a whole number")

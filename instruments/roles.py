@@ -4,12 +4,15 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from rfbench.core.bench import AnalyzerEntry, GeneratorEntry, PositionerEntry
+from rfbench.core.bench import AnalyzerEntry, AttenuatorEntry, GeneratorEntry, PositionerEntry, TvAnalyzerEntry
 from rfbench.core.errors import InputError
 from rfbench.core.quantities import format_frequency
+from rfbench.core.signals import Signal
 from rfbench.instruments.base import ANY, Instrument
 
 Polarization = Literal["H", "V"]
+Modulation = Signal | str | None
+"""A TV signal, the name of a stored waveform, or a plain carrier."""
 Status = Literal["ok", "overload", "invalid"]
 
 
@@ -47,6 +50,14 @@ class Analyzer(Instrument):
         """The same where there is no tone to look for."""
         return self.read_tone(frequency_hz)
 
+    @abstractmethod
+    def read_density(self, centre_hz: float, width_hz: float) -> LevelReading:
+        """The power in the RBW, averaged over a band."""
+
+    @abstractmethod
+    def read_own_noise(self, centre_hz: float, width_hz: float) -> LevelReading:
+        """How much of `read_density` is the analyzer's own noise. The carrier must be off."""
+
 
 @dataclass(frozen=True)
 class Emission:
@@ -59,6 +70,9 @@ class Emission:
 class Generator(Instrument):
     entry: GeneratorEntry
     level_range_dbm: ClassVar[tuple[float, float]] = ANY
+    sends_tv: ClassVar[bool] = False
+    plays_waveforms: ClassVar[bool] = False
+    cn_range_db: ClassVar[tuple[float, float] | None] = None
     may_be_on = False
 
     def check_level(self, level_dbm: float) -> None:
@@ -92,8 +106,30 @@ class Generator(Instrument):
         self._switch(False)
         self.may_be_on = False
 
-    def verify(self) -> None:
-        """Raise if the instrument no longer sends what it was told to."""
+    def check_modulation(self, modulation: Modulation) -> None:
+        if isinstance(modulation, Signal) and not self.sends_tv:
+            raise InputError(f"{self} cannot send {modulation}. Use a TV generator, or 'driver: manual'.")
+        if isinstance(modulation, str) and not self.plays_waveforms:
+            raise InputError(f"{self} cannot play a waveform. Use a vector generator, or 'driver: manual'.")
+
+    def modulate(self, modulation: Modulation) -> None:
+        self.check_modulation(modulation)
+        self._modulate(modulation)
+
+    def _modulate(self, modulation: Modulation) -> None:
+        """A generator of plain carriers has nothing to do."""
+
+    def check_noise(self, cn_db: float) -> None:
+        if self.cn_range_db is None:
+            raise InputError(f"{self} cannot add noise. Use a generator with a noise option, or 'driver: manual'.")
+        if not self.cn_range_db[0] <= cn_db <= self.cn_range_db[1]:
+            raise InputError(
+                "{:g} dB is outside the C/N range of {}, {:g} to {:g} dB.".format(cn_db, self, *self.cn_range_db)
+            )
+
+    def add_noise(self, cn_db: float) -> float:
+        """Returns the C/N that is really set."""
+        raise InputError(f"{self} cannot add noise.")
 
     @abstractmethod
     def _tune(self, frequency_hz: float, level_dbm: float) -> Emission: ...
@@ -119,3 +155,78 @@ class Mast(Instrument):
 
     @abstractmethod
     def polarize(self, polarization: Polarization) -> None: ...
+
+
+class Attenuator(Instrument):
+    entry: AttenuatorEntry
+
+    @property
+    def settings_db(self) -> list[float]:
+        """Every nominal attenuation, in rising order."""
+        most_db, step_db = self.entry.max_attenuation_db or 110.0, max(self.entry.step_db or 1.0, 0.01)
+        return [round(step * step_db, 6) for step in range(int(min(most_db, 300) / step_db + 1e-9) + 1)]
+
+    def attenuate(self, attenuation_db: float) -> None:
+        if attenuation_db not in self.settings_db:
+            raise InputError(f"{self} has no setting of {attenuation_db:g} dB. Choose one of its steps.")
+        self._set(attenuation_db)
+
+    def prepare(self) -> None:
+        self.make_safe()
+
+    def make_safe(self) -> None:
+        self._set(self.settings_db[-1])
+
+    @abstractmethod
+    def _set(self, attenuation_db: float) -> None: ...
+
+
+@dataclass(frozen=True)
+class ErrorCount:
+    """Since the counters were reset."""
+
+    ber: float | None
+    bits: float | None = None
+    """None where the instrument gives only the ratio."""
+    raw: str | None = None
+
+
+@dataclass(frozen=True)
+class Quality:
+    level_dbm: float | None
+    mer_db: float | None
+    overloaded: bool = False
+
+
+class TvAnalyzer(Instrument):
+    entry: TvAnalyzerEntry
+    standards: ClassVar[tuple[str, ...]] = ("isdbt", "j83c")
+    counts_errors: ClassVar[bool] = True
+    can_be_polled: ClassVar[bool] = True
+
+    def check_signal(self, signal: Signal) -> None:
+        if signal.standard not in self.standards:
+            raise InputError(f"{self} cannot receive {signal}. Use another {self.role}.")
+
+    def check_error_counting(self) -> None:
+        """Raise unless the BER can be read."""
+
+    @abstractmethod
+    def tune(self, signal: Signal, frequency_hz: float) -> None: ...
+
+    @abstractmethod
+    def is_locked(self) -> bool: ...
+
+    @abstractmethod
+    def reset_counters(self) -> None: ...
+
+    @abstractmethod
+    def count_errors(self) -> ErrorCount:
+        """The BER ahead of the Reed-Solomon decoder."""
+
+    @abstractmethod
+    def quality(self) -> Quality: ...
+
+    def constellation(self) -> list[tuple[float, float]] | None:
+        """I and Q, where the instrument gives them."""
+        return None

@@ -1,7 +1,7 @@
 """SCPI instruments: each setting is sent once, read back, and checked against the error queue."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, TypeVar
 
 from rfbench.core.bench import InstrumentEntry
 from rfbench.core.errors import InstrumentError
@@ -17,6 +17,7 @@ COMMON_COMMANDS: Commands = {
     "error": "SYST:ERR?",
 }
 _RESET_TIME_S = 10.0
+T = TypeVar("T")
 
 
 class Scpi(Remote):
@@ -59,13 +60,19 @@ class Scpi(Remote):
             self.actual.pop(name, None)
         self.wanted.update(changes)
         writes = [self.spelling(name, self._setting(name).encode(value)) for name, value in changes.items()]
-        checked = list(dict.fromkeys([*changes, *verify]))
+        checked = [name for name in dict.fromkeys([*changes, *verify]) if self.spellings[name + QUERY_SUFFIX]]
         queries = [self.spelling(name + QUERY_SUFFIX) for name in checked]
         replies = self.ask(*writes, *messages, *queries, extra_s=extra_s)
         own = len(replies) - len(checked)
         for name, query, reply in zip(checked, queries, replies[own:], strict=True):
             self._confirm(name, query, reply)
+        self.actual = {**changes, **self.actual}  # without a read-back, an empty error queue has to do
         return replies[:own]
+
+    def checked(self, name: str, parse: Callable[[str], T]) -> T:
+        """The reply to one query, with the error queue checked."""
+        message = self.spelling(name)
+        return self.parsed(message, ";".join(self.ask(message)), parse)
 
     def ask(self, *messages: str, extra_s: float = 0.0) -> list[str]:
         """Send the messages as one, with the error query behind them. One reply for each query."""

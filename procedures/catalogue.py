@@ -5,8 +5,12 @@ from rfbench.core.errors import InputError, suggest
 from rfbench.core.text import plain
 from rfbench.procedures.leakage import SixFaceScan, ThreeAxisScan
 from rfbench.procedures.procedure import Procedure
+from rfbench.procedures.protection import DuSweep
+from rfbench.procedures.quality import BerCapture, CnSweep
 
-PROCEDURES: dict[str, type[Procedure]] = {procedure.name: procedure for procedure in (ThreeAxisScan, SixFaceScan)}
+PROCEDURES: dict[str, type[Procedure]] = {
+    procedure.name: procedure for procedure in (ThreeAxisScan, SixFaceScan, DuSweep, BerCapture, CnSweep)
+}
 
 
 def validate_plan(document: Document) -> Procedure:

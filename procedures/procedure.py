@@ -11,7 +11,7 @@ from rfbench.core.errors import BenchKeyError, InputError, KeyedError
 from rfbench.core.fields import Model, Word
 from rfbench.core.runfile import RunReader
 from rfbench.instruments.base import Instrument
-from rfbench.instruments.roles import Analyzer, Generator, Mast, Turntable
+from rfbench.instruments.roles import Analyzer, Attenuator, Generator, Mast, Turntable, TvAnalyzer
 
 if TYPE_CHECKING:
     from rfbench.procedures.runner import Run
@@ -24,6 +24,9 @@ class Roles(dict[str, Instrument]):
 
     analyzer: Analyzer
     generator: Generator
+    interferer: Generator
+    attenuator: Attenuator
+    tv_analyzer: TvAnalyzer
     turntable: Turntable
     mast: Mast
 

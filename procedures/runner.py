@@ -32,8 +32,11 @@ class Run:
         operator: Operator,
         clock: BenchClock,
         on_progress: Callable[[Progress], None] | None = None,
+        witness: Callable[[Mapping[str, Any]], None] = lambda facts: None,
     ) -> None:
+        """`witness` hears the facts of everything that is done by hand or taken for granted."""
         self.bench = bench
+        self._witness = witness
         self._plan = plan
         self._writer = writer
         self._operator = operator
@@ -114,7 +117,20 @@ class Run:
         with contextlib.suppress(StorageError):  # the next reading meets it again
             self._writer.commit()
         with self._interrupts.reading(False), self._interrupts.waiting():
-            return self._operator.ask(request)
+            answer = self._operator.ask(request)
+        if request.facts and not request.wants_value:
+            self._witness(request.facts)
+        return answer
+
+    def assume(self, text: str, **facts: Any) -> None:
+        """State what the plan says of something that the bench cannot control."""
+        self._announce("assumption", text)
+        self._witness(facts)
+
+    def verify(self) -> None:
+        """Raise if an instrument has lost its settings since they were made."""
+        for instrument in self.instruments.values():
+            instrument.verify()
 
     def tell(self, text: str) -> None:
         self._operator.tell(text)

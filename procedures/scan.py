@@ -81,5 +81,5 @@ class Scan:
     def _read_leakage(self, frequency_hz: float) -> Record:
         emission = self._generator.emit(frequency_hz, self._drive_dbm[frequency_hz])
         reading = self._analyzer.read_tone(emission.generator_hz)
-        self._generator.verify()  # one that was reset meanwhile would pass for a quiet device
+        self._generator.verify()  # reset meanwhile, it would pass for a quiet device
         return vars(reading) | vars(emission)

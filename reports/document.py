@@ -1,5 +1,6 @@
 """What a report is made of. All text here is plain; the template escapes it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -36,3 +37,8 @@ class Chapter:
     cautions: Sequence[str]
     facts: Sequence[tuple[str, str]]
     sections: Sequence[Section] = field(default_factory=list)
+
+
+def number(value: float | None, style: str = ".1f") -> str:
+    """For a table's cell."""
+    return "–" if value is None or math.isnan(value) else format(value, style)

@@ -49,7 +49,8 @@ def plot(caption: str, draw: Callable[[Figure], None], height_in: float = 3.6) -
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
         }
         if entries:
-            figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 5))
+            columns = max(1, min(len(entries), 130 // (max(map(len, entries)) + 8)))
+            figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
         svg = io.StringIO()
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return Plot("<svg" + svg.getvalue().partition("<svg")[2], caption)

@@ -3,8 +3,11 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from rfbench.analysis.captures import CaptureOutcome
 from rfbench.analysis.leakage import LeakageOutcome
 from rfbench.analysis.outcome import Outcome
+from rfbench.analysis.protection import ProtectionOutcome
+from rfbench.analysis.waterfall import WaterfallOutcome
 from rfbench.core.bench import Bench
 from rfbench.core.curves import Curve
 from rfbench.core.fields import Model, file_key
@@ -12,8 +15,14 @@ from rfbench.core.quantities import format_duration, format_frequency
 from rfbench.core.runfile import RunInfo
 from rfbench.reports.document import Chapter, Section, Table
 from rfbench.reports.leakage import leakage_sections
+from rfbench.reports.receivers import capture_sections, protection_sections, waterfall_sections
 
-_RESULT_SECTIONS: dict[type, Callable[[Any], list[Section]]] = {LeakageOutcome: leakage_sections}
+_RESULT_SECTIONS: dict[type, Callable[[Any], list[Section]]] = {
+    LeakageOutcome: leakage_sections,
+    ProtectionOutcome: protection_sections,
+    CaptureOutcome: capture_sections,
+    WaterfallOutcome: waterfall_sections,
+}
 _UNITS = {"s": "s", "m": "m", "cm": "cm", "deg": "deg", "db": "dB", "dbm": "dBm", "ohm": "Ω", "ppm": "ppm"}
 _MOST_LISTED = 8
 _MOST_EVENTS = 200

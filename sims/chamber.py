@@ -63,7 +63,7 @@ class Chamber:
             world.polarization.value,
             world.mounting,
             world.turntable_deg.position,
-            world.range_m,
+            world.distance_m,
             world.mast_cm.position / 100,
         )
         antenna_mw = 1e3 * field_v_per_m**2 / linear(value_at(self._antenna_factor, frequency_hz)) / 50

@@ -31,12 +31,12 @@ class SweepSettings:
 def detect(spectrum: Spectrum, own_noise_mw_per_hz: float, sweep: SweepSettings, rng: np.random.Generator) -> Floats:
     """One trace, in mW."""
     bandwidth_hz = NOISE_BANDWIDTH_PER_RBW * sweep.rbw_hz
-    noise_mw = (spectrum.noise_mw_per_hz + own_noise_mw_per_hz) * bandwidth_hz
+    noise_mw = (spectrum.noise_mw_per_hz + own_noise_mw_per_hz + _bands_mw_per_hz(spectrum, sweep)) * bandwidth_hz
     tones_mw = _tones_mw(spectrum, sweep)
     samples = 1.0 if sweep.detector == "sample" else max(bandwidth_hz * sweep.duration_s / sweep.points, 1.0)
     if sweep.detector in ("power", "sample"):
         freedom = 2 * samples
-        return noise_mw / freedom * rng.noncentral_chisquare(freedom, freedom * tones_mw / noise_mw)
+        return np.asarray(noise_mw / freedom * rng.noncentral_chisquare(freedom, freedom * tones_mw / noise_mw))
     shape = (min(round(samples), _MOST_SAMPLES_DRAWN), sweep.points)
     powers_mw = noise_mw / 2 * rng.noncentral_chisquare(2, 2 * tones_mw / noise_mw, shape)
     if sweep.detector == "voltage":
@@ -44,6 +44,18 @@ def detect(spectrum: Spectrum, own_noise_mw_per_hz: float, sweep: SweepSettings,
     if sweep.detector == "log":
         return np.asarray(np.exp(np.log(powers_mw).mean(axis=0)))
     return np.asarray(powers_mw.max(axis=0) if sweep.detector == "peak" else powers_mw.min(axis=0))
+
+
+def _bands_mw_per_hz(spectrum: Spectrum, sweep: SweepSettings) -> Floats | float:
+    """The filter blurs each band's edges."""
+    scale_hz = math.hypot(
+        sweep.rbw_hz / (2 * math.sqrt(math.log(2))), sweep.span_hz / (sweep.points - 1) / math.sqrt(6)
+    )
+    total: Floats | float = 0.0
+    for band in spectrum.bands:
+        above_low, above_high = ((sweep.frequencies_hz - edge) / scale_hz for edge in (band.low_hz, band.high_hz))
+        total += band.mw_per_hz * (_erf(above_low) - _erf(above_high)) / 2
+    return total
 
 
 def _tones_mw(spectrum: Spectrum, sweep: SweepSettings) -> Floats:

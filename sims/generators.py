@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from rfbench.sims.instrument import SERIAL, Command, ScpiInstrument
+from rfbench.sims.instrument import SERIAL, Command, ScpiInstrument, reading
 from rfbench.sims.state import Source
 
 
@@ -64,3 +64,62 @@ class E8257d(SimulatedGenerator):
 
     def commands(self) -> dict[str, Command]:
         return super().commands() | {"OUTPut:MODulation[:STATe]": self.switch("modulation")}
+
+
+class Sfu(SimulatedGenerator):
+    identity = f"Rohde&Schwarz,SFU,{SERIAL},2.70"
+    frequency_range_hz = (300e3, 3e9)
+    level_range_dbm = (-120.0, 20.0)  # unconfirmed
+    _WORDS = {
+        "UNIT:VOLTage": ("DBM",),
+        "[SOURce]:DM:SOURce": ("ARB", "DTV", "ATV"),
+        "[SOURce]:DM:TRANsmission[:STANdard]": ("DVBT", "ISDBt", "DVBC", "J83B"),
+        "[SOURce]:ISDBt:SYSTem": ("TSB1", "T"),
+        "[SOURce]:ISDBt:FFT:MODE": ("M1_2K", "M2_4K", "M3_8K"),
+        "[SOURce]:ISDBt:GUARd": ("G1_4", "G1_8", "G1_16", "G1_32"),
+        "[SOURce]:ISDBt:CHANnel:BANDwidth": ("BW_8", "BW_7", "BW_6"),
+        "[SOURce]:ISDBt:PORTION": ("PCC", "PDD", "PDC", "DDD", "DDC", "DCC", "CCC"),
+        "[SOURce]:ISDBt:CONStel:A": ("C_QP", "C_DQ", "C_16", "C_64"),
+        "[SOURce]:ISDBt:RATE:A": ("R1_2", "R2_3", "R3_4", "R5_6", "R7_8"),
+        "[SOURce]:DVBC:CONStel": ("C16", "C32", "C64", "C128", "C256"),
+        "[SOURce]:NOISe[:STATe]": ("OFF", "ADD", "ONLY"),
+    }
+
+    def reset(self) -> None:
+        super().reset()
+        for header, words in self._WORDS.items():
+            setattr(self, header, words[0])
+        self.segments, self.symbol_rate, self.roll_off, self.cn_db = 1, 6.9e6, 0.15, 20.0
+        self.awgn = self.noise_coupling = False
+
+    def handle(self, message: str) -> bytes | None:
+        reply = super().handle(message)
+        words = {getattr(self, header) for header in self._WORDS}
+        self.source.modulation = self._signal(words) if self.modulation else None
+        self.source.cn_db = self.cn_db if "ADD" in words and self.awgn and self.noise_coupling else None
+        return reply
+
+    def _signal(self, words: set[str]) -> str:
+        if words >= {"DTV", "ISDB", "T", "M3_8K", "G1_8", "BW_6", "CCC", "C_64"} and self.segments == 13:
+            return f"isdbt-64qam-{getattr(self, '[SOURce]:ISDBt:RATE:A')[1:]}".replace("_", "/")
+        if words >= {"DTV", "DVBC"} and (self.symbol_rate, self.roll_off) == (5.274e6, 0.13):
+            return f"j83c-{getattr(self, '[SOURce]:DVBC:CONStel')[1:]}qam"
+        return "another signal"
+
+    def _all_errors(self) -> str:
+        return ",".join(self.next_error() for _ in range(len(self.errors) or 1))
+
+    def commands(self) -> dict[str, Command]:
+        return {
+            **super().commands(),
+            **{header: self.choice(header, *words) for header, words in self._WORDS.items()},
+            "*OPT": reading(lambda: "SFU-K2,SFU-K6,SFU-K40"),
+            "SYSTem:ERRor:ALL": reading(self._all_errors),
+            "[SOURce]:MODulator[:STATe]": self.switch("modulation"),
+            "[SOURce]:ISDBt:SEGMents:A": self.number("segments", 1, 13, snap=round),
+            "[SOURce]:DVBC:SYMBols": self.number("symbol_rate", 0.1e6, 8e6),
+            "[SOURce]:DVBC:ROLLoff": self.number("roll_off", 0.1, 0.2),
+            "[SOURce]:NOISe:AWGN": self.switch("awgn"),
+            "[SOURce]:NOISe:COUPling": self.switch("noise_coupling"),
+            "[SOURce]:NOISe:CN": self.number("cn_db", -35, 60, "DB", lambda db: round(db, 1)),
+        }

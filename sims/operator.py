@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from rfbench.core.errors import InstrumentError
-from rfbench.core.operator import Operator, Request
+from rfbench.core.operator import Request
 from rfbench.sims.detection import SweepSettings, detect
 from rfbench.sims.device import MOUNTINGS
 from rfbench.sims.server import Connection
-from rfbench.sims.state import Lagging, linear
+from rfbench.sims.state import THERMAL_MW_PER_HZ, Lagging, Spectrum, linear
 from rfbench.sims.world import World
 
 _MANUAL_ANALYZER_NOISE_DBM_PER_HZ = -142.0
@@ -28,16 +28,16 @@ class SimulatedOperator:
     def ask(self, request: Request) -> str:
         timing = self._world.scene.timing
         self._world.clock.sleep(timing.remount_s if "distance_m" in request.facts else timing.answer_s)
-        if request.wants_value:
-            return self._read(request.facts)
-        self.carry_out(request.facts)
-        return ""
+        self._world.receiver.catch_up()
+        return self._read(request.facts) if request.wants_value else ""
 
     def carry_out(self, facts: Mapping[str, Any]) -> None:
-        world = self._world
+        world, role = self._world, facts.get("role", "")
+        world.receiver.catch_up()
         if (mounting := facts.get("axis", facts.get("face"))) in MOUNTINGS:
             world.mounting = mounting
-        world.range_m = float(facts.get("distance_m", world.range_m))
+        for name in ("distance_m", "attenuation_db", "test_point", "interferer_bandwidth_hz"):
+            setattr(world, name, facts.get(name, getattr(world, name)))
         self._rbw_hz = float(facts.get("rbw_hz", self._rbw_hz))
         if "angle_deg" in facts:
             world.turntable_deg.place(float(facts["angle_deg"]))
@@ -45,21 +45,39 @@ class SimulatedOperator:
             world.mast_cm.place(float(facts["height_m"]) * 100)
         if "polarization" in facts:
             world.polarization = Lagging(world.clock, facts["polarization"], 0.0)
-        if source := world.sources.get(facts.get("role", "")):
+        if source := world.sources.get(role):
             source.on = facts.get("output", source.on)
             source.level_dbm = float(facts.get("level_dbm", source.level_dbm))
             source.frequency_hz = Lagging(world.clock, facts.get("frequency_hz", source.frequency_hz.value), 0.0)
+            source.cn_db = facts.get("cn_db", source.cn_db)
+            if "modulation" in facts:
+                source.modulation = None if facts["modulation"] == "unmodulated" else facts["modulation"]
+        if role == "tv_analyzer" and "signal" in facts:
+            world.receiver.tune(facts["signal"], facts["frequency_hz"])
+        if "reset_counters" in facts:
+            world.receiver.reset_counters()
 
     def _read(self, facts: Mapping[str, Any]) -> str:
+        receiver, quantity = self._world.receiver, facts["read"]
+        if quantity == "picture":
+            return receiver.picture(facts["monitor"])
+        if facts["role"] == "analyzer":
+            return self._read_analyzer(facts)
+        if quantity == "locked":
+            return "yes" if receiver.is_locked else "no"
+        value = getattr(receiver, quantity)
+        return "---" if value is None else f"{value:.4g}"
+
+    def _read_analyzer(self, facts: Mapping[str, Any]) -> str:
         """A person finds the peak by eye, wherever the reference has put it."""
         frequency_hz = self._world.true_frequency_hz(facts["frequency_hz"])
-        sweep = SweepSettings(frequency_hz, 0.0, 2, self._rbw_hz, 4000 / self._rbw_hz, "power")
-        noise_mw_per_hz = linear(_MANUAL_ANALYZER_NOISE_DBM_PER_HZ)
-        trace_mw = detect(self._world.spectrum(frequency_hz), noise_mw_per_hz, sweep, self._rng)
+        sweep = SweepSettings(frequency_hz, 0.0, 2, self._rbw_hz, 40_000 / self._rbw_hz, "power")
+        spectrum = Spectrum(THERMAL_MW_PER_HZ) if facts.get("terminated") else self._world.spectrum(frequency_hz)
+        trace_mw = detect(spectrum, linear(_MANUAL_ANALYZER_NOISE_DBM_PER_HZ), sweep, self._rng)
         return f"{10 * math.log10(trace_mw.mean()):.2f}"
 
     def hear(self, message: str, connection: Connection) -> None:
-        """The served end of `RelayingOperator`: one JSON object a line."""
+        """The served end of `relay`: one JSON object a line."""
         try:
             self.carry_out(json.loads(message))
         except (ValueError, TypeError, AttributeError):
@@ -68,29 +86,16 @@ class SimulatedOperator:
             connection.send(b"OK\n")
 
 
-class RelayingOperator:
-    """A real person at a served bench. Whatever they confirm is done in the served scene."""
-
-    def __init__(self, person: Operator, host: str, port: int) -> None:
-        self.tell = person.tell
-        self._person = person
-        self._address = host, port
-
-    def ask(self, request: Request) -> str:
-        answer = self._person.ask(request)
-        if request.facts and not request.wants_value:
-            self._relay(request.facts)
-        return answer
-
-    def _relay(self, facts: Mapping[str, Any]) -> None:
-        try:
-            with socket.create_connection(self._address, _RELAY_TIMEOUT_S) as connection:
-                connection.sendall(json.dumps(dict(facts)).encode() + b"\n")
-                with connection.makefile("rb") as replies:
-                    if replies.readline(100) != b"OK\n":
-                        raise ConnectionError("it did not acknowledge")
-        except OSError as error:
-            raise InstrumentError(
-                f"The simulator at {self._address[0]}:{self._address[1]} cannot be told what the operator did "
-                f"({error}). Start 'rfbench sim serve' again, and use the bench file that it writes."
-            ) from None
+def relay(host: str, port: int, facts: Mapping[str, Any]) -> None:
+    """Tell a served scene what a real operator has done."""
+    try:
+        with socket.create_connection((host, port), _RELAY_TIMEOUT_S) as connection:
+            connection.sendall(json.dumps(dict(facts)).encode() + b"\n")
+            with connection.makefile("rb") as replies:
+                if replies.readline(100) != b"OK\n":
+                    raise ConnectionError("it did not acknowledge")
+    except OSError as error:
+        raise InstrumentError(
+            f"The simulator at {host}:{port} cannot be told what the operator did ({error}). "
+            "Start 'rfbench sim serve' again, and use the bench file that it writes."
+        ) from None

@@ -8,11 +8,14 @@ from rfbench.core.curves import AntennaFactorCurve, FieldCurve, GainCurve, LossC
 from rfbench.core.fields import (
     AngularSpeed,
     AnyLevel,
+    Dbm,
     Decibels,
     Duration,
     Length,
     Model,
     NotNegative,
+    Number,
+    Positive,
     Ppm,
     Speed,
     written,
@@ -37,7 +40,42 @@ class PathScene(Model):
     cable_loss: LossCurve | None = None
     preamp_gain: GainCurve | None = None
     feed_loss: LossCurve | None = None
+    wanted_loss: LossCurve | None = None
+    interferer_loss: LossCurve | None = None
     noise_figure_db: Annotated[Decibels, NotNegative] = written("2.4 dB")
+
+
+class InterfererScene(Model):
+    """Its skirts start `shoulder` under the flat top, and fall by so many dB in each MHz."""
+
+    shoulder_db: Decibels = written("38.5 dB")
+    upper_slope_db: Annotated[Decibels, Positive] = written("2.3 dB")
+    lower_slope_db: Annotated[Decibels, Positive] = written("1.6 dB")
+    filter_db: Annotated[Decibels, NotNegative] = written("30 dB")
+
+
+class ReceiverScene(Model):
+    noise_figure_db: Annotated[Decibels, NotNegative] = written("4 dB")
+    mer_ceiling_db: Decibels = written("43.7 dB")
+    implementation_loss_db: Decibels = written("0 dB")
+    co_channel_relief_db: Decibels = written("0.8 dB")
+    """How much less an interferer harms than noise of the same power."""
+    selectivity_db: Decibels = written("48.9 dB")
+    intercept_dbm: Dbm = written("16.5 dBm")
+    lock_margin_db: Annotated[Decibels, Positive] = written("4 dB")
+    relock_s: Duration = written("1 s")
+    burst_bits: Annotated[Number, Field(ge=1)] = 8
+    """The mean length of an error burst behind a Viterbi decoder."""
+
+
+class SectionScene(Model):
+    """A stretch of a cable system, named after the test point at its end."""
+
+    name: str
+    cn_db: Decibels
+    gain_db: Decibels = written("0 dB")
+    attenuated: bool = False
+    """The step attenuator sits in this section, and takes from its C/N what it takes from the carrier."""
 
 
 class Timing(Model):
@@ -58,5 +96,8 @@ class Scene(Model):
     seed: Annotated[int, NotNegative] = 0
     device: DeviceScene | None = None
     paths: PathScene = Field(default_factory=PathScene)
+    interferer: InterfererScene = Field(default_factory=InterfererScene)
+    receiver: ReceiverScene = Field(default_factory=ReceiverScene)
+    sections: list[SectionScene] = Field(default_factory=list)
     reference_offset_ppm: Ppm = written("1 ppm")
     timing: Timing = Field(default_factory=Timing)

@@ -8,7 +8,7 @@ from typing import Self
 from rfbench.core.bench import Bench
 from rfbench.core.clock import Clock
 from rfbench.core.errors import BenchKeyError
-from rfbench.sims import analyzers, generators, positioners
+from rfbench.sims import analyzers, attenuators, generators, positioners, tv
 from rfbench.sims.instrument import SimulatedInstrument
 from rfbench.sims.operator import SimulatedOperator
 from rfbench.sims.scene import Scene
@@ -18,6 +18,9 @@ from rfbench.sims.world import World
 SIMULATORS: dict[str, type[SimulatedInstrument]] = {
     "rs-fsv": analyzers.Fsv,
     "agilent-e8257d": generators.E8257d,
+    "rs-sfu": generators.Sfu,
+    "rs-etl": tv.Etl,
+    "keysight-11713b": attenuators.Keysight11713b,
     "ets-2090": positioners.Ets2090,
 }
 
@@ -82,6 +85,7 @@ class _Port:
         if self._usual:
             message = self._any_spelling.sub(self._translate, message)
         instrument.clock.sleep(instrument.world.scene.timing.message_s)
+        instrument.world.receiver.catch_up()
         reply = instrument.handle(message)
         if reply is not None:
             connection.send(reply + instrument.reply_terminator)

@@ -33,6 +33,9 @@ class Source:
     frequency_hz: Lagging[float]
     level_dbm: float = -135.0
     on: bool = False
+    modulation: str | None = None
+    """The name of a TV signal or of a waveform."""
+    cn_db: float | None = None
 
 
 class Motion:
@@ -73,15 +76,32 @@ class Tone:
 
 
 @dataclass(frozen=True)
+class Band:
+    """A noise-like signal with a flat top."""
+
+    low_hz: float
+    high_hz: float
+    mw_per_hz: float
+
+    @classmethod
+    def around(cls, centre_hz: float, width_hz: float, power_mw: float) -> "Band":
+        return cls(centre_hz - width_hz / 2, centre_hz + width_hz / 2, power_mw / width_hz)
+
+    def power_mw(self, low_hz: float = 0.0, high_hz: float = math.inf) -> float:
+        return self.mw_per_hz * max(min(self.high_hz, high_hz) - max(self.low_hz, low_hz), 0.0)
+
+
+@dataclass(frozen=True)
 class Spectrum:
     """What arrives at an instrument's input."""
 
     noise_mw_per_hz: float
     tones: list[Tone] = field(default_factory=list)
+    bands: list[Band] = field(default_factory=list)
 
     @property
     def signal_mw(self) -> float:
-        return sum(tone.power_mw for tone in self.tones)
+        return sum(tone.power_mw for tone in self.tones) + sum(band.power_mw() for band in self.bands)
 
 
 THERMAL_MW_PER_HZ = 1.380649e-23 * 290 * 1e3

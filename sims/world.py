@@ -6,7 +6,9 @@ import numpy as np
 
 from rfbench.core.bench import Bench
 from rfbench.core.clock import Clock
+from rfbench.sims.cables import Cables
 from rfbench.sims.chamber import Chamber
+from rfbench.sims.receiver import Receiver
 from rfbench.sims.scene import Scene
 from rfbench.sims.state import Lagging, Motion, Source, Spectrum
 
@@ -18,7 +20,7 @@ class World:
         self.scene = scene
         self.clock = clock
         timing, mast = scene.timing, bench.instruments.mast
-        self.sources = {"generator": Source(Lagging(clock, 1e9, timing.retune_s))}
+        self.sources = {role: Source(Lagging(clock, 1e9, timing.retune_s)) for role in ("generator", "interferer")}
         self.turntable_deg = Motion(clock, 0.0, timing.turntable_deg_per_s, timing.motor_start_s)
         self.mast_cm = Motion(clock, 150.0, timing.mast_m_per_s * 100, timing.motor_start_s)
         turning_s = timing.polarization_s
@@ -28,8 +30,14 @@ class World:
                 turning_s = min(turning_s, mast.settle_s)
         self.polarization = Lagging(clock, "H", turning_s)
         self.mounting = "Z"
-        self.range_m = 3.0
+        self.distance_m = 3.0
+        self.attenuation_db = 0.0
+        self.test_point: str | None = None
+        self.interferer_bandwidth_hz = 4.5e6
         self.chamber = Chamber(self, bench)
+        self.cables = Cables(self, bench)
+        self.receiver = Receiver(self)
+        self._is_radiated = bench.receive is not None
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A stream of its own for each purpose, so that one part's draws never shift another's."""
@@ -40,4 +48,7 @@ class World:
         return set_hz * (1 + self.scene.reference_offset_ppm * 1e-6)
 
     def spectrum(self, around_hz: float) -> Spectrum:
-        return self.chamber.spectrum(around_hz)
+        """What the spectrum analyzer sees. A bench with an antenna has it there, unless TV is being sent."""
+        if self._is_radiated and not self.cables.carries_tv:
+            return self.chamber.spectrum(around_hz)
+        return self.cables.spectrum()

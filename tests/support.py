@@ -151,6 +151,19 @@ class Person:
         self.told.append(text)
 
 
+class Witnessed:
+    """A simulated operator whose confirmations change the scene, as they do in a run."""
+
+    def __init__(self, operator):
+        self.operator, self.tell = operator, operator.tell
+
+    def ask(self, request):
+        answer = self.operator.ask(request)
+        if not request.wants_value:
+            self.operator.carry_out(request.facts)
+        return answer
+
+
 @contextlib.contextmanager
 def simulated(bench="chamber", scene=None):
     """Real drivers, connected and prepared, on a simulation in virtual time."""
@@ -158,7 +171,7 @@ def simulated(bench="chamber", scene=None):
     with simulate(load_bench(bench, loader)[0], load_scene(scene, loader), time, print) as simulation:
         surroundings = Surroundings(
             TurnTakingClock(simulation.servers, time),
-            simulation.operator,
+            Witnessed(simulation.operator),
             on_exchange=lambda role, message, reply: wire.append(message),
             on_notice=notices.append,
         )

@@ -94,7 +94,15 @@ def test_the_channel_plan_is_the_published_one():
 
 @needs_shared
 @pytest.mark.parametrize(
-    ("kind", "name"), [("bench", "chamber"), ("plan", "booster-3axis"), ("plan", "splitter-6face")]
+    ("kind", "name"),
+    [
+        ("bench", "chamber"),
+        ("plan", "booster-3axis"),
+        ("plan", "splitter-6face"),
+        ("bench", "conducted"),
+        ("plan", "du-sweep"),
+        ("plan", "ber-capture"),
+    ],
 )
 def test_the_examples_are_shipped_unchanged(kind, name):
     assert shipped(kind)[name].read_bytes() == (SHARED / "examples" / f"{name}.yaml").read_bytes()

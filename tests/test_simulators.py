@@ -82,7 +82,7 @@ def test_a_tone_follows_the_filter_shape_the_reference_offset_and_distance(bench
     shape = "FREQ:SPAN 0;:BAND 10e3;:SWE:TIME 1;:DET RMS;:FREQ:CENT"
     on_tone = trace_dbm(bench, f"{shape} 2000002000").mean()  # 1 ppm high
     assert trace_dbm(bench, f"{shape} 2000007000").mean() == pytest.approx(on_tone - 3.01, abs=0.02)
-    bench.world.range_m = 1.0
+    bench.world.distance_m = 1.0
     assert trace_dbm(bench, f"{shape} 2000002000").mean() == pytest.approx(on_tone + 9.54, abs=0.02)
 
 

@@ -1,6 +1,9 @@
 """A scene's hidden truth, for checking results against it."""
 
 import math
+import random
+
+from scipy.optimize import brentq
 
 from rfbench.api.inputs import load_bench, load_scene, new_loader
 from rfbench.core.clock import VirtualClock
@@ -21,3 +24,31 @@ def true_fields_dbuv_m(table, scene, bench="chamber"):
         field_v_per_m = chamber.device(mounting).field_v_per_m(row["frequency_hz"], row["polarization"], *place)
         fields.append(20 * math.log10(field_v_per_m * 1e6))
     return fields
+
+
+def true_threshold_db(scene, wanted_hz, signal="isdbt-64qam-3/4", interferer_hz=605e6, bandwidth_hz=4.5e6):
+    """The D/U at which the scene's receiver has a BER of exactly 2e-4, with D at -65 dBm."""
+    world = world_of("conducted", scene)
+    wanted, interferer = world.sources["generator"], world.sources["interferer"]
+    wanted.on, wanted.modulation, wanted.level_dbm = True, signal, -65 + 16
+    interferer.on, interferer.modulation, world.interferer_bandwidth_hz = True, "modulated", bandwidth_hz
+    wanted.frequency_hz.command(wanted_hz)
+    interferer.frequency_hz.command(interferer_hz)
+
+    def excess(du_db):
+        interferer.level_dbm = -65 - du_db + 16.5
+        return world.receiver.true_ber() - 2e-4
+
+    return brentq(excess, -80, 60)
+
+
+def random_conducted_scene(seed):
+    draw = random.Random(seed).uniform
+    receiver = {
+        "selectivity": f"{draw(35, 60):.2f} dB",
+        "intercept": f"{draw(5, 22):.2f} dBm",
+        "noise_figure": f"{draw(3, 10):.2f} dB",
+        "implementation_loss": f"{draw(0, 2):.2f} dB",
+        "burst_bits": f"{draw(2, 14):.1f}",
+    }
+    return {"seed": seed, "receiver": receiver, "interferer": {"filter": f"{draw(0, 30):.2f} dB"}}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,6 +21,8 @@ _AUTO_ATTENUATION_DB = 10.0
 _AUTO_REFERENCE_DBM = -10.0
 _OVERLOAD_STEPS_DB = (0, 10, 20, 30)
 _SAMPLES_PER_READING = 2000  # 0.025 dB of scatter at 15 dB above the noise
+_SAMPLES_PER_BAND = 50_000
+_OWN_NOISE_STEP_DB = 10.0
 _SAMPLES_PER_RBW_IN_SEARCH = 4
 _READING_TIME_S = (0.01, 2.0)
 _EARLY_SWEEP_MARGIN = 2.0  # sweep time is capture time only; the real wait can be longer
@@ -67,23 +69,39 @@ class ScpiAnalyzer(Scpi, Analyzer):
     def read_noise(self, frequency_hz: float) -> LevelReading:
         return self._mean_power(frequency_hz)
 
-    def _mean_power(self, centre_hz: float) -> LevelReading:
-        """Of a whole zero-span trace. A marker on its peak would read noise too high."""
+    def read_density(self, centre_hz: float, width_hz: float) -> LevelReading:
+        return self._mean_power(centre_hz, width_hz)
+
+    def read_own_noise(self, centre_hz: float, width_hz: float) -> LevelReading:
+        """No cable is moved: more attenuation lifts the analyzer's own noise and leaves the rest as it is."""
+        low, high = self._mean_power(centre_hz, width_hz), self._mean_power(centre_hz, width_hz, _OWN_NOISE_STEP_DB)
+        if low.level_dbm is None or high.level_dbm is None or low.attenuation_db == high.attenuation_db:
+            return LevelReading(None, "invalid")
+        assert low.attenuation_db is not None and high.attenuation_db is not None
+        lift = 10 ** ((high.attenuation_db - low.attenuation_db) / 10)
+        own_mw = (10 ** (high.level_dbm / 10) - 10 ** (low.level_dbm / 10)) / (lift - 1)
+        return replace(low, level_dbm=10 * math.log10(max(own_mw, 1e-25)))
+
+    def _mean_power(self, centre_hz: float, span_hz: float = 0.0, added_db: float = 0.0) -> LevelReading:
+        """Of a whole trace. A marker on its peak would read noise too high."""
         low_s, high_s = _READING_TIME_S
-        duration_s = min(max(round(_SAMPLES_PER_READING / self.actual["rbw_hz"], 3), low_s), high_s)
-        sweep = self.sweep(centre_hz, 0.0, self.points_range[0], duration_s)
+        samples = _SAMPLES_PER_BAND if span_hz else _SAMPLES_PER_READING
+        duration_s = min(max(round(samples / self.actual["rbw_hz"], 3), low_s), high_s)
+        sweep = self.sweep(centre_hz, span_hz, self.points_range[0], duration_s, added_db)
         state = self.actual["centre_hz"], self.actual["attenuation_db"]
         if np.isnan(sweep.levels_dbm).any():
             return LevelReading(None, "invalid", *state, raw=sweep.raw)
         level_dbm = 10 * math.log10(np.mean(10 ** (sweep.levels_dbm / 10)))
         return LevelReading(round(level_dbm, 4), "overload" if sweep.overloaded else "ok", *state)
 
-    def sweep(self, centre_hz: float, span_hz: float, points: int, duration_s: float) -> Sweep:
+    def sweep(self, centre_hz: float, span_hz: float, points: int, duration_s: float, added_db: float = 0.0) -> Sweep:
         """One trace. While the input is overloaded and the bench allows it, attenuate and sweep again."""
         shape = {"span_hz": span_hz, "centre_hz": centre_hz, "points": points, "sweep_time_s": duration_s}
         is_fixed = self.entry.attenuation_db is not None and self.entry.reference_level_dbm is not None
         for extra_db in _OVERLOAD_STEPS_DB:
-            overloaded = self._sweep_once(shape | self._input_settings(extra_db))
+            settings = shape | self._input_settings(extra_db)
+            settings["attenuation_db"] += added_db
+            overloaded = self._sweep_once(settings)
             if not overloaded or is_fixed:
                 break
         levels_dbm, raw = self._read_trace()

@@ -23,7 +23,7 @@ class ScpiGenerator(Scpi, Generator):
         self.may_be_on = False
 
     def verify(self) -> None:
-        self.transact({}, verify=("frequency_hz", "level_dbm", "output"))
+        self.transact({}, verify=tuple(name for name in ("frequency_hz", "level_dbm", "output") if name in self.actual))
 
     def _tune(self, frequency_hz: float, level_dbm: float) -> Emission:
         level_dbm = math.floor(level_dbm * 100 + 1e-6) / 100  # down, so that no limit is passed

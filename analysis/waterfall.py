@@ -1,0 +1,82 @@
+"""BER against C/N: the C/N that a receiver needs, and how far that is from theory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from rfbench.analysis.ber import qam_required_cn_db
+from rfbench.analysis.captures import as_trials, unusable_captures
+from rfbench.analysis.outcome import Outcome, decide, records
+from rfbench.analysis.threshold import Threshold, find_threshold
+from rfbench.core.quantities import format_frequency
+from rfbench.core.signals import Signal
+
+
+def reference_cn_db(signal: Signal, ber: float) -> float | None:
+    """Theory for QAM. ISDB-T has no closed form, only the published figure at its usual BER."""
+    if signal.code_rate is None:
+        return qam_required_cn_db(ber, signal.order)
+    return signal.published_cn_db if ber == signal.ber_threshold else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaterfallOutcome(Outcome):
+    signal: Signal
+    criterion: float
+    thresholds: dict[float, Threshold]
+
+    def _degradation_db(self, threshold: Threshold) -> float | None:
+        reference_db = reference_cn_db(self.signal, self.criterion)
+        return None if reference_db is None or threshold.ratio_db is None else threshold.ratio_db - reference_db
+
+    def figures(self) -> dict[str, Any]:
+        required = [
+            {
+                "frequency_hz": frequency_hz,
+                "cn_db": threshold.ratio_db,
+                "cn_low_db": threshold.low_db,
+                "cn_high_db": threshold.high_db,
+                "basis": threshold.basis,
+                "mer_db": threshold.mer_db,
+                "reference_cn_db": reference_cn_db(self.signal, self.criterion),
+                "degradation_db": self._degradation_db(threshold),
+            }
+            for frequency_hz, threshold in self.thresholds.items()
+        ]
+        columns = ("frequency_hz", "cn_db", "locked", "ber", "error_free", "ber_upper", "mer_db", "level_dbm")
+        return {"required": required, "captures": records(self.table, columns)}
+
+    def headlines(self) -> list[str]:
+        lines = []
+        for frequency_hz, threshold in self.thresholds.items():
+            lines.append(f"C/N for a BER of {self.criterion:.0e}: {threshold}, at {format_frequency(frequency_hz)}")
+            if (degradation_db := self._degradation_db(threshold)) is not None:
+                against = "theory" if self.signal.code_rate is None else "the published figure"
+                lines.append(f"Equivalent noise degradation: {degradation_db:.2f} dB against {against}")
+        return lines
+
+
+def judge_waterfall(
+    table: pd.DataFrame, signal: Signal, criterion: float, max_cn_db: float | None, doubts: Sequence[str] = ()
+) -> WaterfallOutcome:
+    doubts, thresholds = [*doubts, *unusable_captures(table)], {}
+    for frequency_hz in table.frequency_hz.unique().tolist():
+        sweep = table[table.frequency_hz == frequency_hz]
+        if threshold := find_threshold(as_trials(sweep, "cn_db", criterion), criterion):
+            thresholds[frequency_hz] = threshold
+        if not sweep.locked.any():
+            doubts.append(f"The receiver never locked at {format_frequency(frequency_hz)}.")
+    checks = [] if max_cn_db is None else [threshold.meets(max_cn_db) for threshold in thresholds.values()]
+    if None in checks:
+        doubts.append("The sweep does not show on which side of max_cn the required C/N lies. Widen or refine it.")
+    return WaterfallOutcome(
+        verdict=decide(judged=bool(checks), failed=False in checks, doubts=doubts),
+        table=table,
+        points=len(table),
+        doubts=doubts,
+        signal=signal,
+        criterion=criterion,
+        thresholds=thresholds,
+    )

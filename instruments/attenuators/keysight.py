@@ -1,0 +1,91 @@
+"""Agilent and Keysight step attenuators, and their switch drivers."""
+
+import itertools
+from abc import abstractmethod
+from typing import Any
+
+from rfbench.core.bench import InstrumentEntry
+from rfbench.core.errors import KeyedError
+from rfbench.instruments.base import Surroundings
+from rfbench.instruments.remote import Remote
+from rfbench.instruments.replies import parse_number
+from rfbench.instruments.roles import Attenuator
+
+_UNIT_SETTINGS_DB = {"8494": range(12), "8495": range(0, 71, 10), "8496": range(0, 111, 10)}
+
+
+class Cascade(Remote, Attenuator):
+    """Two attenuators in series, X and Y, on one switch driver."""
+
+    default_settle_s = 0.02
+
+    def __init__(self, role: str, entry: InstrumentEntry, surroundings: Surroundings) -> None:
+        super().__init__(role, entry, surroundings)
+        self.units = {side: model for side, model in (("x", self.entry.x), ("y", self.entry.y)) if model}
+        if not self.units:
+            raise KeyedError("x", "this key is missing. Name the attenuator on each output: 8494, 8495 or 8496.")
+        # Of several ways to a total, the last is kept: the one with the most on the coarser unit.
+        sides = sorted(self.units, key=lambda side: self.units[side], reverse=True)
+        splits = itertools.product(*(_UNIT_SETTINGS_DB[self.units[side]] for side in sides))
+        self._splits = {float(sum(split)): dict(zip(sides, split, strict=True)) for split in splits}
+        self._state_db: dict[str, int] = {}
+
+    @property
+    def settings_db(self) -> list[float]:
+        return sorted(self._splits)
+
+    def snapshot(self) -> dict[str, Any]:
+        return {**self.units, **{f"{side}_db": value for side, value in self._state_db.items()}}
+
+    def make_safe(self) -> None:
+        self._state_db.clear()
+        super().make_safe()
+
+    def _set(self, attenuation_db: float) -> None:
+        """Raise one before lowering the other, or 9 dB to 10 dB would pass through 0 dB."""
+        split = self._splits[attenuation_db]
+        for side in sorted(split, key=lambda side: split[side] < self._state_db.get(side, 0)):
+            if self._state_db.pop(side, None) != split[side]:
+                self.switch(side, split[side])
+                self.clock.sleep(self.settle_s)
+            self._state_db[side] = split[side]
+
+    @abstractmethod
+    def switch(self, side: str, value_db: int) -> None: ...
+
+
+class Keysight11713b(Cascade):
+    """Never reset: its state after a reset is not documented, and may be 0 dB."""
+
+    name = "keysight-11713b"
+    title = "Keysight 11713B or 11713C"
+    models = r"11713[B-E]"
+    commands = {
+        "identify": "*IDN?",
+        "x_model": "CONFigure:BANK1:X {value}",
+        "x_model_query": "CONFigure:BANK1:X?",
+        "y_model": "CONFigure:BANK1:Y {value}",
+        "y_model_query": "CONFigure:BANK1:Y?",
+        "x": "ATTenuator:BANK1:X {value}",
+        "x_query": "ATTenuator:BANK1:X?",
+        "y": "ATTenuator:BANK1:Y {value}",
+        "y_query": "ATTenuator:BANK1:Y?",
+    }
+
+    def make_safe(self) -> None:
+        for side, model in self.units.items():
+            if model not in self.read(f"{side}_model_query", str):
+                self.write(self.spelling(f"{side}_model", f"AG{model}g"))
+        super().make_safe()
+
+    def switch(self, side: str, value_db: int) -> None:
+        self.write(self.spelling(side, str(value_db)))
+        self._expect(side, value_db)
+
+    def verify(self) -> None:
+        for side, value_db in self._state_db.items():
+            self._expect(side, value_db)
+
+    def _expect(self, side: str, value_db: int) -> None:
+        if (actual_db := self.read(f"{side}_query", parse_number)) != value_db:
+            raise self.fault(self.spelling(f"{side}_query"), f"reads {actual_db:g} dB, but was set to {value_db} dB")

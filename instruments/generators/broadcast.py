@@ -1,0 +1,72 @@
+"""TV test transmitters."""
+
+from typing import Any
+
+from rfbench.core.errors import InstrumentError
+from rfbench.core.signals import Signal
+from rfbench.instruments.commands import Keyword, Number, Switch
+from rfbench.instruments.generators.scpi import ScpiGenerator
+from rfbench.instruments.roles import Modulation
+from rfbench.instruments.scpi import COMMON_COMMANDS
+
+
+class RsSfu(ScpiGenerator):
+    name = "rs-sfu"
+    title = "R&S SFU"
+    models = r"Rohde ?& ?Schwarz, ?SFU"
+    frequency_range_hz = (300e3, 3e9)
+    default_settle_s = 0.1
+    sends_tv = True
+    cn_range_db = (-35.0, 60.0)
+    commands = {
+        **COMMON_COMMANDS,
+        "error": "SYST:ERR:ALL?",
+        "options": "*OPT?",
+        "unit": Keyword("UNIT:VOLT", query=None),
+        "frequency_hz": Number("FREQ:CW", within=1.0),
+        "level_dbm": Number("POW", within=0.06),
+        "output": Switch("OUTP"),
+        "modulation": Switch("MOD"),
+        "source": Keyword("DM:SOUR"),
+        "standard": Keyword("DM:TRAN"),
+        "isdbt_system": Keyword("ISDBt:SYSTem"),
+        "isdbt_mode": Keyword("ISDBt:FFT:MODE"),
+        "isdbt_guard": Keyword("ISDBt:GUARd"),
+        "isdbt_bandwidth": Keyword("ISDBt:CHAN:BAND"),
+        "isdbt_portion": Keyword("ISDBt:PORTION"),
+        "isdbt_segments": Number("ISDBt:SEGMents:A"),
+        "isdbt_constellation": Keyword("ISDBt:CONStel:A"),
+        "isdbt_rate": Keyword("ISDBt:RATE:A"),
+        "cable_constellation": Keyword("DVBC:CONS"),
+        "cable_symbol_rate": Number("DVBC:SYMB"),
+        "cable_roll_off": Number("DVBC:ROLL", query=None),
+        "noise_coupling": Switch("NOIS:COUP"),
+        "awgn": Switch("NOIS:AWGN"),
+        "cn_db": Number("NOIS:CN", within=0.051),
+        "noise": Keyword("NOIS", query="NOIS:STAT?"),
+    }
+    known_state = {"unit": "DBM", "modulation": False}  # the level's unit follows UNIT:VOLT
+
+    def _modulate(self, modulation: Modulation) -> None:
+        settings = self._coding(modulation) if isinstance(modulation, Signal) else {}
+        changed = [self.set(**{name: value}) for name, value in settings.items()]
+        if any(changed) and settings["standard"] == "DVBC":
+            self.surroundings.on_notice(f"{self} sends J.83/C as DVB-C with Japanese figures, which is unconfirmed.")
+        if self.set(modulation=modulation is not None):
+            self.clock.sleep(self.settle_s)
+
+    @staticmethod
+    def _coding(signal: Signal) -> dict[str, Any]:
+        if signal.code_rate is None:
+            cable = {"constellation": f"C{signal.order}", "symbol_rate": signal.noise_bandwidth_hz, "roll_off": 0.13}
+            return {"source": "DTV", "standard": "DVBC"} | {f"cable_{name}": value for name, value in cable.items()}
+        frame = {"system": "T", "mode": "M3_8K", "guard": "G1_8", "bandwidth": "BW_6", "portion": "CCC"}
+        layer = {"segments": 13, "constellation": f"C_{signal.order}", "rate": f"R{signal.code_rate.replace('/', '_')}"}
+        return {"source": "DTV", "standard": "ISDB"} | {f"isdbt_{n}": value for n, value in (frame | layer).items()}
+
+    def add_noise(self, cn_db: float) -> float:
+        if "noise" not in self.wanted and "K40" not in self.checked("options", str):
+            raise InstrumentError(f"{self} lacks the noise option SFU-K40. Use a generator that has it.")
+        if self.set(noise_coupling=True, awgn=True, cn_db=round(cn_db, 1), noise="ADD"):
+            self.clock.sleep(self.settle_s)
+        return float(self.actual["cn_db"])

@@ -1,0 +1,227 @@
+"""The D/U sweep: how strong an interferer a receiver bears, at each frequency relation."""
+
+import functools
+import itertools
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import pandas as pd
+from pydantic import AfterValidator, Field, model_validator
+
+from rfbench.analysis.captures import as_trials, capture_table
+from rfbench.analysis.outcome import incompleteness, records
+from rfbench.analysis.protection import PICTURES, ProtectionOutcome, Relation, channels_away, judge_protection
+from rfbench.analysis.threshold import Trial, find_threshold
+from rfbench.core.bench import Bench
+from rfbench.core.errors import InputError, KeyedError
+from rfbench.core.fields import Decibels, Step, distinct, written
+from rfbench.core.limits import ProtectionLimitField
+from rfbench.core.operator import enter
+from rfbench.core.runfile import Record, RunReader
+from rfbench.core.text import plain
+from rfbench.procedures import search
+from rfbench.procedures.interferer import Interferer, InterfererControl
+from rfbench.procedures.procedure import Roles
+from rfbench.procedures.runner import Run
+from rfbench.procedures.search import Effort, Probed
+from rfbench.procedures.wanted import ReceiverTest, present
+
+_STRIDE_DB = 10.0
+_CLEAN_UNDER_CRITERION = 0.01
+_PICTURE_DEPTH_DB = 20.0
+_LEVEL_TOLERANCE_DB = 3.0
+_PICTURE_MARKS = dict(zip("○△×", PICTURES, strict=True)) | dict(zip("123", PICTURES, strict=True))
+
+
+class DuSweep(ReceiverTest):
+    name = "du-sweep"
+    title = "D/U sweep"
+
+    interferer: Interferer
+    search: Literal["adaptive", "staircase"] = "adaptive"
+    criterion: Literal["ber", "picture"] = "ber"
+    start_db: Decibels = written("30 dB")
+    step_db: Step = written("1 dB")
+    monitors: Annotated[list[str], AfterValidator(distinct)] = Field(default_factory=list)
+    picture_step_db: Step = written("1 dB")
+    limit: ProtectionLimitField | None = None
+
+    @model_validator(mode="after")
+    def _check_monitors(self) -> Self:
+        if self.criterion == "picture" and not self.monitors:
+            raise KeyedError("monitors", "this key is missing. List the monitors whose picture is the criterion.")
+        return self
+
+    @property
+    def pairs_hz(self) -> list[tuple[float, float]]:
+        return list(itertools.product(self.wanted.channels_hz, self.interferer.frequency_hz))
+
+    def steps(self) -> int:
+        return len(self.wanted.channels_hz) * len(self.interferer.frequency_hz)
+
+    def roles(self, bench: Bench) -> list[str]:
+        receiver = ["tv_analyzer"] if self.criterion == "ber" else []
+        return ["generator", *receiver, *present(bench, "attenuator", "interferer")]
+
+    def check(self, bench: Bench, instruments: Roles) -> None:
+        self.check_search(instruments)
+        self.wanted.check(bench, instruments)
+        self.interferer.check(bench, instruments)
+
+    def measure(self, run: Run) -> None:
+        control = InterfererControl(self.interferer, run)
+        control.announce()
+        for wanted_hz, interferer_hz in self.pairs_hz:
+            relation = _RelationSearch(self, run, control, wanted_hz, interferer_hz)
+            if relation.is_clean_alone():
+                first_bad = relation.search()
+                if self.monitors and first_bad is not None:
+                    relation.watch_pictures(first_bad)
+            run.record("searched", relation.point, dict)
+            run.advance()
+
+    def is_clean(self, alone: Record) -> bool:
+        if self.criterion == "picture":
+            return not _is_spoilt(alone)
+        return alone.get("ber") is not None and alone["ber"] <= _CLEAN_UNDER_CRITERION * self.criterion_ber
+
+    def analyze(self, bench: Bench, run: RunReader) -> ProtectionOutcome:
+        bench.check_coverage(self.wanted.channels_hz, "paths.wanted")
+        bench.check_coverage(self.interferer.frequency_hz, "paths.interferer")
+        trials, watched = ([row | self._levels(bench, row) for row in run.readings(k)] for k in ("trial", "picture"))
+        alone = {row["wanted_hz"]: row for row in run.readings("alone")}
+        relations = []
+        for done in run.readings("searched"):
+            pair = done["wanted_hz"], done["interferer_hz"]
+            own = ([r for r in rows if (r["wanted_hz"], r["interferer_hz"]) == pair] for rows in (trials, watched))
+            relations.append(self._relation(*pair, alone[pair[0]], *own))
+        table = self._table([*trials, *watched])
+        criterion = self.criterion_ber if self.criterion == "ber" else None
+        doubts = incompleteness(len(relations), self.steps(), "frequency relations")
+        return judge_protection(relations, table, criterion, self.limit, doubts, self._warnings(alone, table))
+
+    def _levels(self, bench: Bench, row: Record) -> Record:
+        wanted_dbm = row["generator_dbm"] - float(bench.need("paths.wanted", "").loss.at(row["wanted_hz"]))
+        source = row["interferer_hz"], row["interferer_source_dbm"], row["attenuation_db"]
+        interferer_dbm = self.interferer.at_receiver_dbm(bench, *source)
+        return {"wanted_dbm": wanted_dbm, "interferer_dbm": interferer_dbm, "du_db": wanted_dbm - interferer_dbm}
+
+    def _table(self, rows: list[Record]) -> pd.DataFrame:
+        flat = [row | {"pictures": " ".join(row.get("pictures", {}).values()) or None} for row in rows]
+        return capture_table(flat, self.wanted.signal).drop(columns="frequency_hz")
+
+    def _relation(
+        self, wanted_hz: float, interferer_hz: float, alone: Record, trials: list[Record], watched: list[Record]
+    ) -> Relation:
+        table, problem = self._table(trials), ""
+        if self.criterion == "picture":
+            found = find_threshold((Trial(row["du_db"], _is_spoilt(row)) for row in trials), 0)
+        else:
+            found = find_threshold(as_trials(table, "du_db", self.criterion_ber), self.criterion_ber)
+            if any(row["status"] == "invalid" for row in {r["du_db"]: r for r in records(table)}.values()):
+                problem = "the analyzer had lock but gave no BER."
+        if not self.is_clean(alone):
+            state = "is not clean" if alone.get("locked", True) else "gives no lock"
+            problem = f"the wanted signal alone {state}. Check its level and the cabling."
+        pictures: dict[str, dict[str, float]] = {monitor: {} for monitor in self.monitors}
+        for row in sorted(watched, key=lambda row: row["du_db"]):
+            for monitor, picture in row["pictures"].items():
+                if picture != "clean":
+                    pictures[monitor][f"{picture}_du_db"] = row["du_db"]
+        away = channels_away(interferer_hz - wanted_hz, self.interferer.bandwidth_hz)
+        required_db = self.limit.required_db(away) if self.limit else None
+        return Relation(wanted_hz, interferer_hz - wanted_hz, away, found, table, required_db, problem, pictures)
+
+    def _warnings(self, alone: dict[float, Record], table: pd.DataFrame) -> list[str]:
+        warnings = []
+        errors_db = [row["level_dbm"] - self.wanted.level_dbm for row in alone.values() if row.get("level_dbm")]
+        if errors_db and abs(error_db := max(errors_db, key=abs)) > _LEVEL_TOLERANCE_DB:
+            warnings.append(
+                f"The analyzer read the wanted signal {error_db:+.1f} dB off its level. Check paths.wanted."
+            )
+        if (table.status == "overload").any():
+            warnings.append("The TV analyzer reported overload, so some thresholds describe its front end.")
+        return warnings
+
+
+def _is_spoilt(row: Record) -> bool:
+    return any(picture != "clean" for picture in row["pictures"].values())
+
+
+def _parse_picture(text: str) -> str:
+    word = _PICTURE_MARKS.get(plain(text), plain(text).lower())
+    if word not in PICTURES:
+        raise InputError("Type clean, blocks or black; or 1, 2 or 3.")
+    return word
+
+
+@dataclass
+class _RelationSearch:
+    plan: DuSweep
+    run: Run
+    control: InterfererControl
+    wanted_hz: float
+    interferer_hz: float
+
+    def __post_init__(self) -> None:
+        self.point = {"wanted_hz": self.wanted_hz, "interferer_hz": self.interferer_hz}
+        self.reductions_db = self.control.reductions_db(self.plan.step_db)
+
+    def is_clean_alone(self) -> bool:
+        def read() -> Record:
+            self.control.silence()
+            sent = self.plan.wanted.send(self.run, self.wanted_hz)
+            if self.plan.criterion == "picture":
+                return sent | self._ask_pictures()
+            captured = self.plan.capture(self.run, "quick", _CLEAN_UNDER_CRITERION * self.plan.criterion_ber)
+            return sent | (captured if captured["locked"] else self.plan.capture(self.run, "refine"))
+
+        return self.plan.is_clean(self.run.record("alone", {"wanted_hz": self.wanted_hz}, read))
+
+    def search(self) -> int | None:
+        plan, steps = self.plan, len(self.reductions_db)
+        assert plan.wanted.level_dbm is not None
+        strongest_dbm = plan.interferer.at_receiver_dbm(
+            self.run.bench, self.interferer_hz, plan.interferer.level_dbm, 0
+        )
+        start_db = plan.start_db - plan.wanted.level_dbm + strongest_dbm
+        start = max((step for step in range(steps) if self.reductions_db[step] >= start_db - 1e-9), default=0)
+        if plan.search == "staircase":
+            return search.staircase(self._probe, steps, start)
+        spacing_db = self.reductions_db[0] / max(steps - 1, 1) or 1.0
+        return search.adaptive(self._probe, steps, start, max(1, round(_STRIDE_DB / spacing_db)))
+
+    def _probe(self, step: int, effort: Effort, attempt: int) -> Probed:
+        point: Record = self.point | {"reduction_db": self.reductions_db[step]}
+        if self.plan.criterion == "picture":  # one look at a level is all that there is
+            return Probed(_is_spoilt(self.run.record("trial", point, functools.partial(self._look, step))))
+        point |= {"effort": effort, "attempt": attempt}
+        captured = self.run.record("trial", point, lambda: self._apply(step) | self.plan.capture(self.run, effort))
+        return self.plan.as_probed(captured)
+
+    def watch_pictures(self, first_bad: int) -> None:
+        """From the last good level on, until every monitor is black."""
+        first_db = next_db = self.reductions_db[max(first_bad - 1, 0)]
+        for step, reduction_db in enumerate(self.reductions_db):
+            if first_db - _PICTURE_DEPTH_DB <= reduction_db <= next_db + 1e-9:
+                point = self.point | {"reduction_db": reduction_db}
+                seen = self.run.record("picture", point, functools.partial(self._look, step))
+                if set(seen["pictures"].values()) == {"black"}:
+                    return
+                next_db = reduction_db - self.plan.picture_step_db
+
+    def _apply(self, step: int) -> Record:
+        return self.plan.wanted.send(self.run, self.wanted_hz) | self.control.apply(
+            self.interferer_hz, self.reductions_db[step]
+        )
+
+    def _look(self, step: int) -> Record:
+        return self._apply(step) | self._ask_pictures()
+
+    def _ask_pictures(self) -> Record:
+        pictures = {}
+        for monitor in self.plan.monitors:
+            text = f"Picture on {monitor}, tuned to {self.wanted_hz / 1e6:.3f} MHz (1 clean, 2 blocks, 3 black)"
+            pictures[monitor] = enter(self.run, text, {"read": "picture", "monitor": monitor}, _parse_picture)
+        self.run.verify()
+        return {"pictures": pictures, "status": "ok"}

@@ -1,0 +1,60 @@
+"""The threshold search, over steps numbered from the easiest to the hardest."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+Effort = Literal["quick", "refine", "full"]
+"""Until the side is decided; until the ratio is known well enough to interpolate; the whole dwell."""
+
+
+@dataclass(frozen=True)
+class Probed:
+    fails: bool
+    distance: float = math.inf
+    """From the criterion, in any measure."""
+    is_suspect: bool = False
+    """It may be an accident, such as a loss of lock."""
+
+
+Probe = Callable[[int, Effort, int], Probed]
+"""Takes the step, the effort, and the number of the attempt. No three come twice."""
+
+
+def _try(probe: Probe, step: int, effort: Effort) -> Probed:
+    """A quick result is looked at again anyway, if it ends up deciding the threshold."""
+    result = probe(step, effort, 1)
+    return probe(step, effort, 2) if result.is_suspect and effort != "quick" else result
+
+
+def staircase(probe: Probe, steps: int, start: int) -> int | None:
+    """One step at a time, the full dwell at each. Returns the first step that fails."""
+    if _try(probe, start, "full").fails:
+        return next((step + 1 for step in reversed(range(start)) if not _try(probe, step, "full").fails), 0)
+    return next((step for step in range(start + 1, steps) if _try(probe, step, "full").fails), None)
+
+
+def adaptive(probe: Probe, steps: int, start: int, stride: int) -> int | None:
+    """Bracket, bisect, and confirm the nearer end with one full dwell. Returns the first step that fails."""
+    results: dict[int, Probed] = {}
+    efforts: dict[int, Effort] = {}
+    step: int = start
+    effort: Effort = "quick"
+    while True:
+        results[step], efforts[step] = _try(probe, step, effort), effort
+        bad = min((tried for tried, result in results.items() if result.fails), default=None)
+        good = max((tried for tried in results if bad is None or tried < bad), default=None)
+        ends = [end for end in (good, bad) if end is not None]
+        if bad is None and ends[0] < steps - 1:
+            step, effort = min(ends[0] + stride, steps - 1), "quick"
+        elif good is None and ends[0] > 0:
+            step, effort = max(ends[0] - stride, 0), "quick"
+        elif ends[-1] - ends[0] > 1:
+            step, effort = sum(ends) // 2, "quick"
+        elif all(efforts[end] != "full" for end in ends):
+            step, effort = min(ends, key=lambda end: results[end].distance), "full"
+        elif rough := [end for end in ends if efforts[end] == "quick"]:
+            step, effort = rough[0], "refine"
+        else:
+            return bad

@@ -1,0 +1,130 @@
+"""The wanted TV signal of a plan, and what the receiver procedures share."""
+
+import math
+from abc import ABC
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from rfbench.analysis.ber import ber_interval
+from rfbench.core.bench import Bench
+from rfbench.core.errors import InputError, KeyedError
+from rfbench.core.fields import Dbm, Duration, Frequency, Model, OneOrMore, Positive, Probability
+from rfbench.core.quantities import FREQUENCY, format_frequency
+from rfbench.core.runfile import Record
+from rfbench.core.signals import SignalField, find_signal
+from rfbench.core.text import plain
+from rfbench.procedures.capture import capture
+from rfbench.procedures.procedure import Procedure, Roles, blaming
+from rfbench.procedures.runner import Run
+from rfbench.procedures.search import Effort, Probed
+
+_LONGEST_DWELL_S = 86_400
+_DECISION_TAIL = 0.001
+_BURSTS_TO_INTERPOLATE = 400
+_REFINING_PART_OF_DWELL = 0.1
+
+
+class Wanted(Model):
+    signal: SignalField
+    level_dbm: Dbm | None = None
+    """At the receiver. Without it the signal is someone else's, such as a broadcast."""
+    channels_hz: OneOrMore[Frequency]
+    """UHF channel numbers, or the carriers' frequencies."""
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or not data.get("signal") or not data.get("channels"):
+            return data
+        with blaming("signal"):
+            signal = find_signal(data["signal"])
+        channels = data["channels"] if isinstance(data["channels"], list) else [data["channels"]]
+        with blaming("channels"):
+            words = [plain(str(channel)) for channel in channels]
+            carriers_hz = [signal.carrier_hz(int(w)) if w.isdecimal() else FREQUENCY.parse(w) for w in words]
+            if len(set(carriers_hz)) < len(carriers_hz):
+                raise InputError("a channel is listed twice. Keep one.")
+        return data | {"channels": [FREQUENCY.write(carrier_hz) for carrier_hz in carriers_hz]}
+
+    def drive_dbm(self, bench: Bench, frequency_hz: float) -> float:
+        path = bench.need("paths.wanted", "to set the wanted level")
+        assert self.level_dbm is not None
+        return self.level_dbm + float(path.loss.at(frequency_hz))
+
+    def check(self, bench: Bench, instruments: Roles) -> None:
+        receivers = [instruments[role] for role in ("tv_analyzer", "analyzer") if role in instruments]
+        with blaming("wanted.channels"):
+            for instrument in [*receivers, *([instruments.generator] if self.level_dbm is not None else [])]:
+                for frequency_hz in self.channels_hz:
+                    instrument.check_frequency(frequency_hz)
+        if "tv_analyzer" in instruments:
+            with blaming("wanted.signal"):
+                instruments.tv_analyzer.check_signal(self.signal)
+            instruments.tv_analyzer.check_error_counting()
+        if self.level_dbm is None:
+            return
+        with blaming("wanted.signal"):
+            instruments.generator.check_modulation(self.signal)
+        bench.check_coverage(self.channels_hz, "paths.wanted")
+        for frequency_hz in self.channels_hz:
+            with blaming("wanted.level", f"{self.level_dbm:g} dBm at {format_frequency(frequency_hz)} "):
+                instruments.generator.check_level(self.drive_dbm(bench, frequency_hz))
+
+    def send(self, run: Run, frequency_hz: float) -> Record:
+        """Put the signal on, and tune the receiver to it."""
+        sent: Record = {}
+        if self.level_dbm is not None:
+            run.instruments.generator.modulate(self.signal)
+            sent = vars(run.instruments.generator.emit(frequency_hz, self.drive_dbm(run.bench, frequency_hz)))
+        if "tv_analyzer" in run.instruments:
+            run.instruments.tv_analyzer.tune(self.signal, frequency_hz)
+        return dict(sent)
+
+
+class ReceiverTest(Procedure, ABC):
+    wanted: Wanted
+    dwell_s: Annotated[Duration, Positive, Field(le=_LONGEST_DWELL_S)]
+    ber_threshold: Probability | None = None
+
+    @property
+    def subject(self) -> str:
+        return self.wanted.signal.name
+
+    @property
+    def criterion_ber(self) -> float:
+        return self.ber_threshold or self.wanted.signal.ber_threshold
+
+    def check_search(self, instruments: Roles) -> None:
+        if self.wanted.level_dbm is None:
+            raise KeyedError("wanted.level", "this key is missing. Add the level at the receiver.")
+        if "tv_analyzer" in instruments and not instruments.tv_analyzer.counts_errors:
+            raise KeyedError("procedure", f"{instruments.tv_analyzer} reads no BER. Use another tv_analyzer.")
+
+    def capture(self, run: Run, effort: Effort = "full", criterion: float | None = None) -> Record:
+        signal, criterion = self.wanted.signal, criterion or self.criterion_ber
+
+        def is_enough(ber: float, bits: float) -> bool:
+            low, high = ber_interval(ber, bits, signal.error_dispersion, _DECISION_TAIL)
+            if effort == "quick":
+                return not low <= criterion <= high or is_long(bits)
+            return ber * bits / signal.error_dispersion >= _BURSTS_TO_INTERPOLATE or is_long(bits)
+
+        def is_long(bits: float) -> bool:
+            """A level this near the criterion gets the confirming dwell anyway."""
+            is_resolved = bits * criterion >= _BURSTS_TO_INTERPOLATE * signal.error_dispersion / 10
+            return is_resolved and bits >= _REFINING_PART_OF_DWELL * self.dwell_s * signal.bits_per_s
+
+        receiver = run.instruments.tv_analyzer
+        result = capture(receiver, run.clock, signal, self.dwell_s, None if effort == "full" else is_enough)
+        run.verify()
+        return result
+
+    def as_probed(self, captured: Record) -> Probed:
+        ber = captured.get("ber")
+        if ber is None:
+            return Probed(fails=True, is_suspect=True)
+        return Probed(ber > self.criterion_ber, abs(math.log(ber / self.criterion_ber)) if ber else math.inf)
+
+
+def present(bench: Bench, *roles: str) -> list[str]:
+    return [role for role in roles if role in bench.instruments.by_role()]
