@@ -3,6 +3,7 @@
 from rfbench.api.library import catalogue, init
 from rfbench.api.results import Result, analyze, report
 from rfbench.api.running import check, rehearse, resume, run
+from rfbench.api.safety import make_safe
 from rfbench.api.simulating import serve
 from rfbench.core.errors import (
     InputError,
@@ -29,6 +30,7 @@ __all__ = [
     "catalogue",
     "check",
     "init",
+    "make_safe",
     "rehearse",
     "report",
     "resume",

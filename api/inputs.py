@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +17,20 @@ from rfbench.procedures.catalogue import validate_plan
 from rfbench.procedures.procedure import Procedure
 from rfbench.sims.scene import Scene
 
+_INSTRUMENT_KEYS = ("instruments", "visa_library", "simulator")
 Source = str | Path
 """A path, or the name of a shipped file."""
 
 
-def new_loader() -> Loader:
-    return Loader(read_correction)
+def new_loader(*, tables: bool = True) -> Loader:
+    """Without `tables`, a bench serves for its instruments alone, and a missing table is no obstacle."""
+    return Loader(read_correction if tables else None)
 
 
 def load_bench(source: Source, loader: Loader) -> tuple[Bench, Document]:
     document = loader.open("bench", source)
+    if loader.read_table is None:
+        document = replace(document, data={k: v for k, v in document.data.items() if k in _INSTRUMENT_KEYS})
     bench = document.validate(Bench)
     with document.locating():
         build_instruments(bench, Surroundings(visa_library=bench.visa_library))

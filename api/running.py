@@ -12,8 +12,9 @@ from rfbench.api.simulating import simulate, witness_of
 from rfbench.core.clock import RealClock, VirtualClock
 from rfbench.core.documents import Document
 from rfbench.core.operator import ConsoleOperator, Operator, Progress
-from rfbench.core.runfile import read_run
+from rfbench.core.runfile import RunInfo, read_run
 from rfbench.core.runwriter import RunWriter
+from rfbench.core.shipped import shipped_or_own
 from rfbench.procedures.runner import Run
 from rfbench.sims.scene import Scene
 from rfbench.sims.server import TurnTakingClock
@@ -73,21 +74,29 @@ def resume(
     path = Path(run)
     with read_run(path) as reader:
         complete = reader.info().complete
-    if complete:
+    if complete and not Path(f"{path}-wal").exists():
         return analyze(path)
     with RunWriter(path) as writer:
         with read_run(path) as reader:
             info = reader.info()
-        inputs = Inputs.stored(info)
-        if bench is not None:
-            moved, _ = load_bench(bench, new_loader())
-            addresses = {role: entry.address for role, entry in moved.instruments.by_role().items() if entry.address}
-            inputs = replace(inputs, bench=inputs.bench.with_addresses(addresses, moved.simulator))
-            writer.set("bench", inputs.bench.dump())
-        scene = None if info.scene is None else Document(f"{path} (its scene)", info.scene).validate(Scene)
-        with _sitting(inputs, scene, writer, operator, on_progress) as sitting:
-            sitting.resume(info)
+        writer.open()  # closing it also tidies up after a kill that came at the very end
+        if not info.complete:
+            _continue(info, writer, bench, operator, on_progress)
     return analyze(path)
+
+
+def _continue(
+    info: RunInfo, writer: RunWriter, bench: Source | None, operator: Operator | None, on_progress: OnProgress
+) -> None:
+    inputs = Inputs.stored(info)
+    if bench is not None:
+        moved, _ = load_bench(bench, new_loader(tables=False))
+        addresses = {role: entry.address for role, entry in moved.instruments.by_role().items() if entry.address}
+        inputs = replace(inputs, bench=inputs.bench.with_addresses(addresses, moved.simulator))
+    scene = None if info.scene is None else Document(f"{info.path} (its scene)", info.scene).validate(Scene)
+    resumes = 1 + sum(event.kind == "resume" for event in info.events)
+    with _sitting(inputs, scene, writer, operator, on_progress, resumes) as sitting:
+        sitting.resume(info)
 
 
 def _start(
@@ -105,13 +114,18 @@ def _start(
         "simulated": scene is not None,
     }
     with RunWriter(out) as writer, _sitting(inputs, scene, writer, operator, on_progress) as sitting:
-        sitting.start(meta, files)
+        sitting.start(meta, {shipped_or_own(name): content for name, content in files.items()})
     return analyze(out)
 
 
 @contextmanager
 def _sitting(
-    inputs: Inputs, scene: Scene | None, writer: RunWriter, operator: Operator | None, on_progress: OnProgress
+    inputs: Inputs,
+    scene: Scene | None,
+    writer: RunWriter,
+    operator: Operator | None,
+    on_progress: OnProgress,
+    resumes: int = 0,
 ) -> Iterator[Run]:
     """The only place where a dry run differs: other addresses, another clock and another operator."""
     operator = operator or ConsoleOperator()
@@ -120,7 +134,7 @@ def _sitting(
             yield Run(inputs.plan, inputs.bench, writer, operator, RealClock(), on_progress, witness_of(inputs.bench))
         else:
             time = VirtualClock()
-            with simulate(inputs.bench, scene, time, operator.tell) as simulation:
+            with simulate(inputs.bench, scene, time, operator.tell, sitting=resumes) as simulation:
                 clock = TurnTakingClock(simulation.servers, time)
                 person = simulation.operator
                 yield Run(inputs.plan, simulation.bench, writer, person, clock, on_progress, person.carry_out)

@@ -26,10 +26,12 @@ from rfbench.sims.simulation import Simulation
 _SERVED_HEADING = "# Written by 'rfbench sim serve'. The addresses hold only while it runs.\n"
 
 
-def simulate(bench: Bench, scene: Scene, clock: Clock, tell: Callable[[str], None], host: str = LOOPBACK) -> Simulation:
+def simulate(
+    bench: Bench, scene: Scene, clock: Clock, tell: Callable[[str], None], host: str = LOOPBACK, sitting: int = 0
+) -> Simulation:
     instruments = build_instruments(bench, Surroundings(visa_library=bench.visa_library))
     synonyms = {role: driver.respellings() for role, driver in instruments.items() if isinstance(driver, Remote)}
-    return Simulation(bench, scene, clock, synonyms, tell, host)
+    return Simulation(bench, scene, clock, synonyms, tell, host, sitting)
 
 
 def witness_of(bench: Bench) -> Callable[[Mapping[str, Any]], None]:

@@ -118,6 +118,14 @@ def resume(
 
 
 @app.command()
+def safe(bench: Bench) -> None:
+    """Switch sources off, stop motion and set attenuators to their maximum."""
+    from rfbench import api
+
+    show(f"Safe: {', '.join(api.make_safe(bench)) or 'the bench has nothing to make safe'}.")
+
+
+@app.command()
 def analyze(files: list[Path], bench: OtherBench = None, limit: OtherLimit = None, as_json: Json = False) -> None:
     """Judge stored runs."""
     from rfbench import api

@@ -51,6 +51,11 @@ class TransientError(InstrumentError):
 class UnsafeError(InstrumentError):
     """The safe state could not be confirmed: RF may be on."""
 
+    @classmethod
+    def listing(cls, problems: Iterable[str], cause: str = "") -> "UnsafeError":
+        warning = "THE BENCH MAY NOT BE SAFE. Switch RF off and stop all motion by hand. Not confirmed:"
+        return cls("\n".join(filter(None, [cause, warning, *problems])))
+
 
 class StorageError(RfbenchError):
     """The run file cannot be written."""

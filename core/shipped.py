@@ -36,3 +36,8 @@ def locate(kind: str, reference: str | Path, folder: Path = Path()) -> Path:
 def relative_to(folder: Path, reference: str | Path) -> Path:
     """A path from a file, which may have been written on Windows."""
     return folder / str(reference).replace("\\", "/")
+
+
+def shipped_or_own(path: str) -> str:
+    """A shipped file is named without the place where rfbench happens to be installed."""
+    return f"shipped/{Path(path).relative_to(FOLDER).as_posix()}" if Path(path).is_relative_to(FOLDER) else path

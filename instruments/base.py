@@ -28,6 +28,8 @@ class Surroundings:
 class Instrument(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
+    is_hazard: ClassVar[bool] = True
+    """Whether it has a state to be made safe."""
     default_settle_s: ClassVar[float] = 0.0
     frequency_range_hz: ClassVar[tuple[float, float]] = ANY
 
@@ -46,6 +48,13 @@ class Instrument(ABC):
     @abstractmethod
     def connect(self) -> None:
         """Reach the instrument and learn its `identity`. Changes no setting."""
+
+    @property
+    def is_connected(self) -> bool:
+        return self.identity is not None
+
+    def distrust(self) -> None:  # noqa: B027
+        """Someone else has used it, so it may be in any state."""
 
     def prepare(self) -> None:  # noqa: B027
         """Bring it to a known state. After a fault this also restores every setting."""

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from rfbench.core.bench import InstrumentEntry
 from rfbench.core.errors import InputError
 from rfbench.core.operator import Request, confirm, enter, parse_yes_no
 from rfbench.core.quantities import RATIO, Level, format_frequency, parse_number, split_quantity
 from rfbench.core.signals import Signal
 from rfbench.core.text import plain
-from rfbench.instruments.base import ANY, Instrument
+from rfbench.instruments.base import ANY, Instrument, Surroundings
 from rfbench.instruments.roles import (
     Analyzer,
     Attenuator,
@@ -32,9 +33,12 @@ class Manual(Instrument):
     name = "manual"
     title = "Operated by hand"
 
+    def __init__(self, role: str, entry: InstrumentEntry, surroundings: Surroundings) -> None:
+        super().__init__(role, entry, surroundings)
+        self._state: dict[str, Any] = {}
+
     def connect(self) -> None:
         self.identity = "operated by hand"
-        self._state: dict[str, Any] = {}
 
     def snapshot(self) -> dict[str, Any]:
         return dict(self._state)
@@ -149,16 +153,8 @@ class ManualMast(Manual, Mast):
 
 class ManualAttenuator(Manual, Attenuator):
     def _set(self, attenuation_db: float) -> None:
-        """The order matters where there are two dials."""
-        advice = ", raising a dial before lowering another" if self._state else ""
-        self.arrange(f"Set the {self.role} to {attenuation_db:g} dB{advice}", attenuation_db=attenuation_db)
-
-    def make_safe(self) -> None:
-        if self._state:  # one that was never touched is none of our doing
-            super().make_safe()
-
-    def prepare(self) -> None:
-        self._set(self.settings_db[-1])
+        text = f"Set the {self.role} to {attenuation_db:g} dB (with two dials, raise one before lowering the other)"
+        self.arrange(text, attenuation_db=attenuation_db)
 
 
 class ManualTvAnalyzer(Manual, TvAnalyzer):

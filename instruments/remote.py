@@ -77,6 +77,10 @@ class Remote(Instrument):
             raise self.fault(message, f"answered {first!r} and then {identity!r}")
         return identity
 
+    @property
+    def is_connected(self) -> bool:
+        return self.link.is_open
+
     def close(self) -> None:
         self.link.close()
 

@@ -28,6 +28,7 @@ class LevelReading:
 
 class Analyzer(Instrument):
     entry: AnalyzerEntry
+    is_hazard = False
     rbw_range_hz: ClassVar[tuple[float, float]] = ANY
 
     def check_rbw(self, rbw_hz: float) -> None:
@@ -74,6 +75,9 @@ class Generator(Instrument):
     plays_waveforms: ClassVar[bool] = False
     cn_range_db: ClassVar[tuple[float, float] | None] = None
     may_be_on = False
+
+    def distrust(self) -> None:
+        self.may_be_on = True
 
     def check_level(self, level_dbm: float) -> None:
         cap_dbm = self.entry.max_level_dbm
@@ -200,6 +204,7 @@ class Quality:
 
 class TvAnalyzer(Instrument):
     entry: TvAnalyzerEntry
+    is_hazard = False
     standards: ClassVar[tuple[str, ...]] = ("isdbt", "j83c")
     counts_errors: ClassVar[bool] = True
     can_be_polled: ClassVar[bool] = True

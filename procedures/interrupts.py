@@ -4,6 +4,8 @@ A handler only takes note. The stop is raised between readings or out of a wait,
 tear an exchange, a commit or the making safe.
 """
 
+import contextlib
+import os
 import signal
 import sys
 import threading
@@ -37,6 +39,9 @@ class Interrupts:
 
     def _note(self, number: int, _: FrameType | None = None) -> None:
         self._received.append(number)
+        if self._received == [signal.SIGINT] and self._is_reading:
+            with contextlib.suppress(OSError):  # print is not safe inside a handler
+                os.write(2, b"\nFinishing this reading. Press Ctrl-C again to abandon it.\n")
         if self._is_waiting:
             self.check()
 

@@ -173,8 +173,7 @@ class _RelationSearch:
             sent = self.plan.wanted.send(self.run, self.wanted_hz)
             if self.plan.criterion == "picture":
                 return sent | self._ask_pictures()
-            captured = self.plan.capture(self.run, "quick", _CLEAN_UNDER_CRITERION * self.plan.criterion_ber)
-            return sent | (captured if captured["locked"] else self.plan.capture(self.run, "refine"))
+            return sent | self.plan.capture_in_lock(self.run, "quick", _CLEAN_UNDER_CRITERION * self.plan.criterion_ber)
 
         return self.plan.is_clean(self.run.record("alone", {"wanted_hz": self.wanted_hz}, read))
 

@@ -120,10 +120,7 @@ class CnSweep(ReceiverTest):
     def measure(self, run: Run) -> None:
         def read(frequency_hz: float, cn_db: float) -> Record:
             actual = {"cn_db": run.instruments.generator.add_noise(cn_db)}
-            sent = self.wanted.send(run, frequency_hz)
-            captured = self.capture(run)
-            # A passing loss of lock would put the threshold at the wrong step.
-            return actual | sent | (captured if captured["locked"] else self.capture(run))
+            return actual | self.wanted.send(run, frequency_hz) | self.capture_in_lock(run)
 
         for frequency_hz, cn_db in itertools.product(self.wanted.channels_hz, sorted(self.cn.values_db, reverse=True)):
             point = {"frequency_hz": frequency_hz, "planned_cn_db": cn_db}

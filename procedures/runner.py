@@ -53,6 +53,8 @@ class Run:
         self._steps_worked = 0
         self._working_since_s = self._origin_s
         self._has_worked = False
+        self._needs_snapshot = True
+        self._warned: set[str] = set()
 
     # What procedures use
 
@@ -86,8 +88,9 @@ class Run:
 
         data = self.attempt(take)
         self._writer.add_reading(self.time_s, kind, point, data)
-        if not self._has_worked and not self._steps_worked:
-            self._store_snapshot()
+        if self._needs_snapshot:  # the settings under which the first reading was taken
+            self._writer.set("instruments", self._station.describe())
+            self._needs_snapshot = False
         self._has_worked = True
         return data
 
@@ -139,7 +142,11 @@ class Run:
         self._writer.add_event(self.time_s, kind, message)
 
     def warn(self, message: str) -> None:
-        self._announce("warning", message)
+        """The operator hears each warning once; the run records every one."""
+        self.note("warning", message)
+        if message not in self._warned:
+            self._warned.add(message)
+            self.tell(message)
 
     @property
     def time_s(self) -> float:
@@ -160,12 +167,20 @@ class Run:
         self._execute(create)
 
     def resume(self, stored: RunInfo) -> None:
+        self._needs_snapshot = not any(instrument["settings"] for instrument in stored.instruments.values())
         self._origin_s -= stored.bench_time_s
         for role, instrument in self.instruments.items():
             instrument.identity = stored.instruments[role]["identity"]
-        self._writer.open()
         self.note("resume", "The run was resumed.")
-        self._execute(lambda: self._writer.set("simulated", stored.simulated or self._is_simulated()))
+        self._writer.commit()
+
+        def adopt_addresses() -> None:
+            self._writer.set("simulated", stored.simulated or self._is_simulated())
+            if stored.scene is None:
+                self._writer.set("bench", self.bench.dump())
+
+        self._station.suspect_all()  # the last sitting may have been killed with RF on
+        self._execute(adopt_addresses)
 
     def _is_simulated(self) -> bool:
         identities = (instrument.identity or "" for instrument in self.instruments.values())
@@ -199,17 +214,12 @@ class Run:
         except StorageError as storage_error:
             failure = storage_error if error is None else None
         if problems:
-            warning = "THE BENCH MAY NOT BE SAFE. Switch RF off and stop all motion by hand. Not confirmed:"
-            failure = UnsafeError("\n".join(filter(None, [cause, warning, *problems])))
+            failure = UnsafeError.listing(problems, cause)
         for raised in (failure, error):
             if isinstance(raised, RfbenchError) and self._writer.is_open:
                 raised.run_path = self._writer.path
         if failure is not None:
             raise failure from error
-
-    def _store_snapshot(self) -> None:
-        """The settings under which the first reading was taken."""
-        self._writer.set("instruments", self._station.describe())
 
     def _announce(self, kind: str, message: str) -> None:
         self.note(kind, message)

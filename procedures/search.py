@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+ATTEMPTS = 3
 Effort = Literal["quick", "refine", "full"]
 """Until the side is decided; until the ratio is known well enough to interpolate; the whole dwell."""
 
@@ -24,8 +25,11 @@ Probe = Callable[[int, Effort, int], Probed]
 
 def _try(probe: Probe, step: int, effort: Effort) -> Probed:
     """A quick result is looked at again anyway, if it ends up deciding the threshold."""
-    result = probe(step, effort, 1)
-    return probe(step, effort, 2) if result.is_suspect and effort != "quick" else result
+    for attempt in range(1, ATTEMPTS + 1):
+        result = probe(step, effort, attempt)
+        if effort == "quick" or not result.is_suspect:
+            break
+    return result
 
 
 def staircase(probe: Probe, steps: int, start: int) -> int | None:

@@ -10,7 +10,6 @@ from rfbench.instruments.roles import Generator
 
 T = TypeVar("T")
 RETRY_PAUSES_S = (0.0, 1.0, 3.0)
-_SAFE_ATTEMPTS = 3
 
 
 class Station:
@@ -18,16 +17,25 @@ class Station:
         self.instruments = instruments
         self._clock = clock
         self._on_event = on_event
-        self._reached: list[Instrument] = []
+        self._to_secure: set[str] = set()
 
     def connect(self) -> None:
         """Identify every instrument before any setting is sent to one."""
         for instrument in self.instruments.values():
+            self._reach(instrument)
+            self._to_secure.add(instrument.role)
+
+    def _reach(self, instrument: Instrument) -> None:
+        """A wrong address should be reported soon, so the retries get two time-outs between them."""
+        deadline_s = self._clock.now() + 2 * instrument.entry.timeout_s
+        for pause_s in RETRY_PAUSES_S:
             try:
-                instrument.connect()
+                return instrument.connect()
             except TransientError:
-                instrument.connect()
-            self._reached.append(instrument)
+                if self._clock.now() + pause_s > deadline_s:
+                    raise
+                self._clock.sleep(pause_s)
+        return instrument.connect()
 
     def prepare(self) -> None:
         for instrument in self.instruments.values():
@@ -60,22 +68,31 @@ class Station:
             if isinstance(instrument, Generator) and instrument.may_be_on:
                 self.attempt(instrument.off)
 
+    def suspect_all(self) -> None:
+        """Count every instrument as unsafe until it is confirmed, even one that cannot be reached."""
+        for instrument in self.instruments.values():
+            if instrument.is_hazard:
+                instrument.distrust()
+                self._to_secure.add(instrument.role)
+
     def make_safe(self) -> list[str]:
-        """Each instrument on its own, whatever the others do. Returns what could not be confirmed."""
-        return [problem for instrument in self._reached if (problem := self._make_safe(instrument))]
+        """Returns what could not be confirmed. In rounds, so that a dead instrument does not hold the others up."""
+        problems = dict.fromkeys((role for role in self.instruments if role in self._to_secure), "")
+        for pause_s in (0.0, *RETRY_PAUSES_S):
+            self._clock.sleep(pause_s if problems else 0.0)
+            problems = {role: problem for role in problems if (problem := self._secure(self.instruments[role]))}
+        return list(problems.values())
 
     @staticmethod
-    def _make_safe(instrument: Instrument) -> str | None:
-        for attempt in range(_SAFE_ATTEMPTS):
-            try:
-                if attempt:
-                    instrument.connect()
-                instrument.make_safe()
-            except (Exception, KeyboardInterrupt) as error:
-                problem = f"{instrument}: {error}".replace(f"{instrument}: {instrument}", str(instrument))
-            else:
-                return None
-        return problem
+    def _secure(instrument: Instrument) -> str | None:
+        try:
+            if not instrument.is_connected:
+                instrument.connect()
+            instrument.make_safe()
+        except (Exception, KeyboardInterrupt) as error:
+            instrument.close()
+            return str(error) if str(error).startswith(str(instrument)) else f"{instrument}: {error}"
+        return None
 
     def close(self) -> None:
         for instrument in self.instruments.values():

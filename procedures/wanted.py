@@ -17,7 +17,7 @@ from rfbench.core.text import plain
 from rfbench.procedures.capture import capture
 from rfbench.procedures.procedure import Procedure, Roles, blaming
 from rfbench.procedures.runner import Run
-from rfbench.procedures.search import Effort, Probed
+from rfbench.procedures.search import ATTEMPTS, Effort, Probed
 
 _LONGEST_DWELL_S = 86_400
 _DECISION_TAIL = 0.001
@@ -118,6 +118,13 @@ class ReceiverTest(Procedure, ABC):
         result = capture(receiver, run.clock, signal, self.dwell_s, None if effort == "full" else is_enough)
         run.verify()
         return result
+
+    def capture_in_lock(self, run: Run, effort: Effort = "full", criterion: float | None = None) -> Record:
+        """Where a passing loss of lock must not be taken for the result."""
+        for _ in range(ATTEMPTS):
+            if (captured := self.capture(run, effort, criterion))["locked"]:
+                break
+        return captured
 
     def as_probed(self, captured: Record) -> Probed:
         ber = captured.get("ber")

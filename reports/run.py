@@ -32,7 +32,12 @@ def describe_run(title: str, subject: str, outcome: Outcome, run: RunInfo, plan:
     faults = sum(event.kind == "fault" for event in run.events)
     cautions = [*outcome.doubts, *outcome.warnings]
     if faults:
-        cautions.append(f"Instrument faults during the run: {faults}. They are listed under Events.")
+        cautions.append(
+            f"Instrument faults during the run: {faults}. No reading was kept from a faulty attempt; see Events."
+        )
+    endings = [event for event in run.events if event.kind in ("safe", "unsafe")]
+    if endings and endings[-1].kind == "unsafe":
+        cautions.append(f"The safe state was not confirmed when the run ended: {endings[-1].message}")
     facts = [
         ("Started", run.started.replace("T", " ")),
         ("Bench", bench.name),

@@ -46,7 +46,7 @@ class Chamber:
         )
         excess = gain * linear(world.scene.paths.noise_figure_db) - 1 if gain > 1 else 0.0
         noise_mw_per_hz = THERMAL_MW_PER_HZ * (1 + excess / loss)
-        if not source.on:
+        if not source.on or world.suffers("loose-feed", "generator"):
             return Spectrum(noise_mw_per_hz)
         frequency_hz = source.frequency_hz.value
         tone = Tone(world.true_frequency_hz(frequency_hz), self._received_mw(frequency_hz, source.level_dbm))

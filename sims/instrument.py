@@ -30,6 +30,9 @@ class SimulatedInstrument(ABC):
     def reset(self) -> None:
         """Take the state that the instrument has when switched on."""
 
+    def power_cycle(self) -> None:
+        self.reset()
+
     @abstractmethod
     def handle(self, message: str) -> bytes | None:
         """The reply, without its terminator."""
@@ -66,6 +69,11 @@ class ScpiInstrument(SimulatedInstrument):
     @abstractmethod
     def commands(self) -> dict[str, Command]:
         """By header, in a manual's notation."""
+
+    def power_cycle(self) -> None:
+        self.reset()
+        self.errors.clear()
+        self.event_status = 128
 
     def handle(self, message: str) -> bytes | None:
         replies = []
@@ -104,7 +112,8 @@ class ScpiInstrument(SimulatedInstrument):
         return f'{error.code},"{error.text}"' if error else self.no_error
 
     def wait(self) -> str:
-        sleep_until(self.clock, self.busy_until_s)
+        if not self.world.suffers("hasty", self.role):
+            sleep_until(self.clock, self.busy_until_s)
         return "1"
 
     def format(self, value: float) -> str:

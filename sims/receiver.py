@@ -136,7 +136,9 @@ class Receiver:
 
     @property
     def is_locked(self) -> bool:
-        return self._locks_at_s is not None and self._world.clock.now() >= self._locks_at_s and self._can_lock()
+        if self._locks_at_s is None:
+            return False
+        return self._world.clock.now() >= max(self._locks_at_s, self.blind_until_s) and self._can_lock()
 
     @property
     def ber(self) -> float:

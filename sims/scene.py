@@ -2,12 +2,15 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from rfbench.core.bench import Instruments
 from rfbench.core.curves import AntennaFactorCurve, FieldCurve, GainCurve, LossCurve
+from rfbench.core.errors import InputError, suggest
 from rfbench.core.fields import (
     AngularSpeed,
     AnyLevel,
+    Count,
     Dbm,
     Decibels,
     Duration,
@@ -17,7 +20,9 @@ from rfbench.core.fields import (
     Number,
     Positive,
     Ppm,
+    Probability,
     Speed,
+    Word,
     written,
 )
 
@@ -91,6 +96,28 @@ class Timing(Model):
     answer_s: Duration = written("5 s")
 
 
+class Fault(Model):
+    """Of the messages to `role` that contain `on`, it spares `after`, then strikes `times` or by `chance`."""
+
+    kind: Literal[
+        "late", "split", "garbled", "missing", "no-value", "drop", "reset", "preset", "dead",
+        "overload", "hasty", "stall", "unlock", "loose-feed",
+    ]  # fmt: skip
+    role: Word
+    on: str = ""
+    after: Annotated[int, NotNegative] = 0
+    times: Count = 1
+    chance: Probability | None = None
+    lasting_s: Duration = written("30 s")
+
+    @field_validator("role")
+    @classmethod
+    def _check_role(cls, role: str) -> str:
+        if role not in Instruments.model_fields:
+            raise InputError(f"there is no role {role}. {suggest(role, Instruments.model_fields)}")
+        return role
+
+
 class Scene(Model):
     description: str = ""
     seed: Annotated[int, NotNegative] = 0
@@ -101,3 +128,4 @@ class Scene(Model):
     sections: list[SectionScene] = Field(default_factory=list)
     reference_offset_ppm: Ppm = written("1 ppm")
     timing: Timing = Field(default_factory=Timing)
+    faults: list[Fault] = Field(default_factory=list)

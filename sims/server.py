@@ -97,9 +97,12 @@ class Server:
             with contextlib.suppress(OSError):
                 self.connections.append(Connection(self.listener.accept()[0], self._clock))
 
-    def close(self) -> None:
+    def drop_connections(self) -> None:
         for connection in self.connections:
             connection.close()
+
+    def close(self) -> None:
+        self.drop_connections()
         self.listener.close()
 
 

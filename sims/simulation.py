@@ -9,6 +9,7 @@ from rfbench.core.bench import Bench
 from rfbench.core.clock import Clock
 from rfbench.core.errors import BenchKeyError
 from rfbench.sims import analyzers, attenuators, generators, positioners, tv
+from rfbench.sims.faults import Saboteur
 from rfbench.sims.instrument import SimulatedInstrument
 from rfbench.sims.operator import SimulatedOperator
 from rfbench.sims.scene import Scene
@@ -37,17 +38,18 @@ class Simulation:
         synonyms: Mapping[str, Synonyms],
         tell: Callable[[str], None],
         host: str = LOOPBACK,
+        sitting: int = 0,
     ) -> None:
-        self.world = World(scene, bench, clock)
+        self.world = World(scene, bench, clock, sitting)
         self.operator = SimulatedOperator(self.world, tell)
         self.instruments: dict[str, SimulatedInstrument] = {}
         self.servers: list[Server] = []
         addresses: dict[str, str] = {}
         with ExitStack() as stack:
 
-            def listen(respond: Callable[[str, Connection], None]) -> str:
+            def listen(respond: Callable[[str, Connection], None]) -> Server:
                 self.servers.append(stack.enter_context(closing(Server(respond, clock, host))))
-                return self.servers[-1].address
+                return self.servers[-1]
 
             for role, entry in bench.instruments.by_role().items():
                 if entry.driver == "manual":
@@ -57,8 +59,9 @@ class Simulation:
                     raise BenchKeyError(("instruments", role, "driver"), problem)
                 self.instruments[role] = SIMULATORS[entry.driver](role, self.world)
                 port = _Port(self.instruments[role], synonyms.get(role, {}))
-                addresses[role] = listen(port.respond)
-            ear = listen(self.operator.hear)
+                port.server = listen(port.respond)
+                addresses[role] = port.server.address
+            ear = listen(self.operator.hear).address
             self._listening = stack.pop_all()
         self.bench = bench.with_addresses(addresses, ear).model_copy(update={"visa_library": "@py"})
         """The bench with the simulators' addresses in place of the real ones."""
@@ -73,8 +76,11 @@ class Simulation:
 class _Port:
     """An instrument's end of the wire."""
 
+    server: Server
+
     def __init__(self, instrument: SimulatedInstrument, synonyms: Synonyms) -> None:
         self._instrument = instrument
+        self._saboteur = Saboteur(instrument, lambda: self.server.drop_connections())
         self._usual = list(synonyms.values())
         spellings = [re.escape(own.lstrip(":")).replace(r"\{value\}", "([^;]*)") for own in synonyms]
         self._spellings = [re.compile(f":?{spelling}", re.IGNORECASE) for spelling in spellings]
@@ -86,9 +92,7 @@ class _Port:
             message = self._any_spelling.sub(self._translate, message)
         instrument.clock.sleep(instrument.world.scene.timing.message_s)
         instrument.world.receiver.catch_up()
-        reply = instrument.handle(message)
-        if reply is not None:
-            connection.send(reply + instrument.reply_terminator)
+        self._saboteur.exchange(message, connection)
 
     def _translate(self, found: re.Match[str]) -> str:
         for spelling, usual in zip(self._spellings, self._usual, strict=True):

@@ -45,6 +45,7 @@ class Motion:
         self._clock = clock
         self._speed_per_s = speed_per_s
         self._start_delay_s = start_delay_s
+        self._jammed_until_s = -math.inf
         self.place(position)
 
     def place(self, position: float) -> None:
@@ -52,8 +53,13 @@ class Motion:
         self._starts_at_s = -math.inf
 
     def seek(self, target: float) -> None:
-        self._origin, self.target = self.position, target
-        self._starts_at_s = self._clock.now() + self._start_delay_s
+        if self._clock.now() >= self._jammed_until_s:
+            self._origin, self.target = self.position, target
+            self._starts_at_s = self._clock.now() + self._start_delay_s
+
+    def jam(self, duration_s: float) -> None:
+        self.stop()
+        self._jammed_until_s = self._clock.now() + duration_s
 
     def stop(self) -> None:
         self.place(self.position)

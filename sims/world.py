@@ -1,5 +1,6 @@
 """The one physical bench that all simulated instruments share."""
 
+import math
 import zlib
 
 import numpy as np
@@ -10,13 +11,17 @@ from rfbench.sims.cables import Cables
 from rfbench.sims.chamber import Chamber
 from rfbench.sims.receiver import Receiver
 from rfbench.sims.scene import Scene
-from rfbench.sims.state import Lagging, Motion, Source, Spectrum
+from rfbench.sims.state import Lagging, Motion, Source, Spectrum, Tone
 
 _POLARIZATION_TIME_S = 3.0
+_STRONG_AMBIENT = Tone(80e6, 30.0)
 
 
 class World:
-    def __init__(self, scene: Scene, bench: Bench, clock: Clock) -> None:
+    def __init__(self, scene: Scene, bench: Bench, clock: Clock, sitting: int = 0) -> None:
+        """`sitting` counts the resumes: each meets the same device, but other noise and other faults."""
+        self.sitting = sitting
+        self._afflicted_until_s: dict[tuple[str, str], float] = {}
         self.scene = scene
         self.clock = clock
         timing, mast = scene.timing, bench.instruments.mast
@@ -41,7 +46,18 @@ class World:
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A stream of its own for each purpose, so that one part's draws never shift another's."""
-        return np.random.default_rng([self.scene.seed, zlib.crc32(purpose.encode())])
+        sitting = 0 if purpose == "device" else self.sitting
+        return np.random.default_rng([self.scene.seed, zlib.crc32(purpose.encode()), sitting])
+
+    def afflict(self, kind: str, role: str, duration_s: float) -> None:
+        self._afflicted_until_s[kind, role] = self.clock.now() + duration_s
+        if kind == "unlock":
+            self.receiver.blind_until_s = self.clock.now() + duration_s
+        elif kind == "stall":
+            (self.mast_cm if role == "mast" else self.turntable_deg).jam(duration_s)
+
+    def suffers(self, kind: str, role: str) -> bool:
+        return self.clock.now() < self._afflicted_until_s.get((kind, role), -math.inf)
 
     def true_frequency_hz(self, set_hz: float) -> float:
         """A source's frequency by the analyzer's reference."""
@@ -49,6 +65,8 @@ class World:
 
     def spectrum(self, around_hz: float) -> Spectrum:
         """What the spectrum analyzer sees. A bench with an antenna has it there, unless TV is being sent."""
-        if self._is_radiated and not self.cables.carries_tv:
-            return self.chamber.spectrum(around_hz)
-        return self.cables.spectrum()
+        is_radiated = self._is_radiated and not self.cables.carries_tv
+        spectrum = self.chamber.spectrum(around_hz) if is_radiated else self.cables.spectrum()
+        if self.suffers("overload", "analyzer"):
+            spectrum.tones.append(_STRONG_AMBIENT)
+        return spectrum

@@ -20,7 +20,7 @@ def true_fields_dbuv_m(table, scene, bench="chamber"):
     chamber, fields = world_of(bench, scene).chamber, []
     for row in table.to_dict("records"):
         mounting = row.get("axis") or row["face"]
-        place = mounting, row.get("angle_deg", 0.0), 3.0, 1.5
+        place = mounting, row.get("actual_angle_deg", 0.0), 3.0, 1.5
         field_v_per_m = chamber.device(mounting).field_v_per_m(row["frequency_hz"], row["polarization"], *place)
         fields.append(20 * math.log10(field_v_per_m * 1e6))
     return fields

@@ -104,6 +104,8 @@ class ScpiAnalyzer(Scpi, Analyzer):
             overloaded = self._sweep_once(settings)
             if not overloaded or is_fixed:
                 break
+        if extra_db and not overloaded:
+            self.surroundings.on_notice(f"{self} was overloaded, and measured again with {extra_db} dB more headroom.")
         levels_dbm, raw = self._read_trace()
         if len(levels_dbm) != self.actual["points"]:
             problem = f"{len(levels_dbm)} points came, not {self.actual['points']:g}"

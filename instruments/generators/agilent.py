@@ -15,7 +15,7 @@ class AgilentE8257d(ScpiGenerator):
     default_settle_s = 0.025
     commands = {
         **COMMON_COMMANDS,
-        "frequency_hz": Number("FREQ", within=1.0),
+        "frequency_hz": Number("FREQ", within=1e3),
         "level_dbm": Number("POW {value} dBm", within=0.05),
         "output": Switch("OUTP"),
         "modulation": Switch("OUTP:MOD"),

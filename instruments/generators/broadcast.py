@@ -23,7 +23,7 @@ class RsSfu(ScpiGenerator):
         "error": "SYST:ERR:ALL?",
         "options": "*OPT?",
         "unit": Keyword("UNIT:VOLT", query=None),
-        "frequency_hz": Number("FREQ:CW", within=1.0),
+        "frequency_hz": Number("FREQ:CW", within=1e3),
         "level_dbm": Number("POW", within=0.06),
         "output": Switch("OUTP"),
         "modulation": Switch("MOD"),
@@ -65,7 +65,7 @@ class RsSfu(ScpiGenerator):
         return {"source": "DTV", "standard": "ISDB"} | {f"isdbt_{n}": value for n, value in (frame | layer).items()}
 
     def add_noise(self, cn_db: float) -> float:
-        if "noise" not in self.wanted and "K40" not in self.checked("options", str):
+        if "noise" not in self.wanted and not any("K40" in self.checked("options", str) for _ in range(2)):
             raise InstrumentError(f"{self} lacks the noise option SFU-K40. Use a generator that has it.")
         if self.set(noise_coupling=True, awgn=True, cn_db=round(cn_db, 1), noise="ADD"):
             self.clock.sleep(self.settle_s)

@@ -17,6 +17,7 @@ _DEVICE_ERRORS = {
     9: "encoder",
 }
 _SETTINGS_LOST = 1 << 1
+_POWER_ON = 1 << 7
 _WORTH_RETRYING = 1 << 2 | 1 << 7
 _COMMAND_ERRORS = {4: "a value out of range", 5: "an unknown command"}
 
@@ -61,6 +62,8 @@ class Ets2090(Axis):
     def check_errors(self) -> None:
         self._raise_device_errors(self.read("device_error", parse_register))
         status = self.read("command_error", parse_register)
+        if status & _POWER_ON:
+            raise TransientError(f"{self} was switched off and on, and has lost its number mode.", self.role)
         if refused := [text for bit, text in _COMMAND_ERRORS.items() if status >> bit & 1]:
             raise InstrumentError(f"{self} refused {' and '.join(refused)}. Check the controller's travel limits.")
 

@@ -1,0 +1,28 @@
+"""Making a bench safe outside a run."""
+
+from rfbench.api.inputs import Source, load_bench, new_loader
+from rfbench.core.clock import RealClock
+from rfbench.core.errors import UnsafeError
+from rfbench.core.operator import ConsoleOperator, Operator
+from rfbench.instruments.base import Surroundings
+from rfbench.instruments.catalogue import build_instruments
+from rfbench.procedures.interrupts import Interrupts
+from rfbench.procedures.station import Station
+
+
+def make_safe(bench: Source, *, operator: Operator | None = None) -> list[str]:
+    """Switch sources off, stop motion and set attenuators to their maximum. Returns the roles made safe.
+
+    Raises UnsafeError, after doing all that can be done, if anything could not be confirmed.
+    """
+    loaded, _ = load_bench(bench, new_loader(tables=False))
+    surroundings = Surroundings(operator=operator or ConsoleOperator(), visa_library=loaded.visa_library)
+    hazards = {role: driver for role, driver in build_instruments(loaded, surroundings).items() if driver.is_hazard}
+    station = Station(hazards, RealClock(), lambda kind, message: None)
+    with Interrupts().caught():  # noted, and never acted on
+        station.suspect_all()
+        problems = station.make_safe()
+        station.close()
+    if problems:
+        raise UnsafeError.listing(problems)
+    return list(hazards)
