@@ -17,7 +17,7 @@ _WORST_DISPERSION = max(signal.error_dispersion for signal in SIGNALS.values())
 _NUMBERS = ("frequency_hz", "ber", "bits", "duration_s", "mer_db", "level_dbm")
 _FIGURES = (
     *("frequency_hz", "test_point", "repeat", "time_s", "locked", "ber", "error_free", "ber_upper"),
-    *("bits", "bits_estimated", "mer_db", "level_dbm", "cn_db", "cn_is_bound", "verdict"),
+    *("bits", "bits_estimated", "mer_db", "level_dbm", "cn_db", "cn_is_bound", "tuner_cn_db", "verdict"),
 )
 
 

@@ -1,10 +1,11 @@
-"""The public interface of rfbench: the names below, and nothing else in the package."""
+"""The public interface of rfbench: the names below and those of `rfbench.api.extend`."""
 
+from rfbench.api.diagnosis import Diagnosis, doctor
 from rfbench.api.library import catalogue, init
 from rfbench.api.results import Result, analyze, report
 from rfbench.api.running import check, rehearse, resume, run
-from rfbench.api.safety import make_safe
 from rfbench.api.simulating import serve
+from rfbench.api.standalone import instrument, make_safe
 from rfbench.core.errors import (
     InputError,
     InstrumentError,
@@ -14,8 +15,10 @@ from rfbench.core.errors import (
     UnsafeError,
 )
 from rfbench.core.operator import Operator, Progress, Request
+from rfbench.core.plugins import load_plugin
 
 __all__ = [
+    "Diagnosis",
     "InputError",
     "InstrumentError",
     "Operator",
@@ -29,7 +32,10 @@ __all__ = [
     "analyze",
     "catalogue",
     "check",
+    "doctor",
     "init",
+    "instrument",
+    "load_plugin",
     "make_safe",
     "rehearse",
     "report",

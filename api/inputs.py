@@ -1,12 +1,13 @@
 """Loading the files of a run, and checking them against each other."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from rfbench.analysis.readers.corrections import read_correction
+from rfbench.analysis.readers.corrections import read_table
 from rfbench.core.bench import Bench
 from rfbench.core.documents import Document, Loader
 from rfbench.core.errors import BenchKeyError
@@ -24,13 +25,16 @@ Source = str | Path
 
 def new_loader(*, tables: bool = True) -> Loader:
     """Without `tables`, a bench serves for its instruments alone, and a missing table is no obstacle."""
-    return Loader(read_correction if tables else None)
+    return Loader(read_table if tables else None)
 
 
 def load_bench(source: Source, loader: Loader) -> tuple[Bench, Document]:
     document = loader.open("bench", source)
     if loader.read_table is None:
-        document = replace(document, data={k: v for k, v in document.data.items() if k in _INSTRUMENT_KEYS})
+        data = {key: value for key, value in document.data.items() if key in _INSTRUMENT_KEYS}
+        with contextlib.suppress(KeyError, TypeError):
+            del data["instruments"]["attenuator"]["calibration"]
+        document = replace(document, data=data)
     bench = document.validate(Bench)
     with document.locating():
         build_instruments(bench, Surroundings(visa_library=bench.visa_library))

@@ -8,20 +8,26 @@ from rfbench.api.inputs import Inputs, Source, new_loader
 from rfbench.core.errors import InputError
 from rfbench.core.outputs import write_output
 from rfbench.core.shipped import FOLDER, shipped
-from rfbench.instruments.catalogue import DRIVERS
-from rfbench.procedures.catalogue import PROCEDURES
+from rfbench.instruments.catalogue import INTERFACES, drivers_for
+from rfbench.procedures.catalogue import procedures
 
 
 def catalogue() -> dict[str, list[dict[str, Any]]]:
     """The procedures, drivers, limits, benches, plans and scenes, each with a `name`."""
     drivers: dict[str, dict[str, Any]] = {}
-    for role, classes in DRIVERS.items():
-        for driver in classes:
-            drivers.setdefault(driver.name, {"name": driver.name, "title": driver.title, "roles": []})
-            drivers[driver.name]["roles"].append(role)
+    for role in INTERFACES:
+        for name, driver in drivers_for(role).items():
+            facts = {"name": name, "title": driver.title, "roles": [], "evidence": driver.evidence}
+            offers = {} if name in ("manual", "scpi") else driver.abilities()
+            entry = drivers.setdefault(
+                name, facts | {"abilities": offers, "note": driver.caveat, "tried_on_hardware": False}
+            )
+            entry["roles"].append(role)
+            if driver.default_device:
+                entry["abilities"][f"default {role} device"] = driver.default_device
     return {
-        "procedures": [{"name": name, "title": procedure.title} for name, procedure in PROCEDURES.items()],
-        "drivers": list(drivers.values()),
+        "procedures": [{"name": name, "title": procedure.title} for name, procedure in procedures().items()],
+        "drivers": sorted(drivers.values(), key=lambda driver: driver["name"] in ("scpi", "manual")),
         "limits": _listed("limit", "title"),
         "benches": _listed("bench", "name"),
         "plans": [plan | {"bench": _suitable_bench(plan["name"])} for plan in _listed("plan", "procedure")],

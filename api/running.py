@@ -1,23 +1,21 @@
 """Checking, running, rehearsing and resuming a plan."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rfbench.api.inputs import Inputs, Source, load_bench, load_scene, new_loader
 from rfbench.api.results import Result, analyze
-from rfbench.api.simulating import simulate, witness_of
-from rfbench.core.clock import RealClock, VirtualClock
+from rfbench.api.staging import Stage, staging
 from rfbench.core.documents import Document
-from rfbench.core.operator import ConsoleOperator, Operator, Progress
+from rfbench.core.operator import Operator, Progress
 from rfbench.core.runfile import RunInfo, read_run
 from rfbench.core.runwriter import RunWriter
 from rfbench.core.shipped import shipped_or_own
 from rfbench.procedures.runner import Run
 from rfbench.sims.scene import Scene
-from rfbench.sims.server import TurnTakingClock
 
 Overrides = Mapping[str, Any] | None
 """Keys of the plan to replace, such as `{"rbw": "100 kHz", "dut.name": "Booster 2"}`."""
@@ -52,15 +50,19 @@ def rehearse(
     *,
     out: Source,
     scene: Source | None = None,
+    replay: Source | None = None,
     overrides: Overrides = None,
     operator: Operator | None = None,
     on_progress: OnProgress = None,
 ) -> Result:
-    """As `run`, on simulated instruments and in virtual time. `operator` is told things but never asked."""
+    """As `run`, on simulated instruments and in virtual time. `operator` is told things but never asked.
+
+    With `replay`, a run or a doctor's transcript answers in place of the simulators.
+    """
     loader = new_loader()
     inputs = Inputs.load(plan, bench, overrides, loader)
     truth = load_scene(scene, loader) if scene else load_scene(inputs.plan.scene, inputs.plan_document.loader)
-    return _start(inputs, truth, loader.copies, Path(out), operator, on_progress)
+    return _start(inputs, truth, loader.copies, Path(out), operator, on_progress, replay)
 
 
 def resume(
@@ -95,7 +97,7 @@ def _continue(
         inputs = replace(inputs, bench=inputs.bench.with_addresses(addresses, moved.simulator))
     scene = None if info.scene is None else Document(f"{info.path} (its scene)", info.scene).validate(Scene)
     resumes = 1 + sum(event.kind == "resume" for event in info.events)
-    with _sitting(inputs, scene, writer, operator, on_progress, resumes) as sitting:
+    with _sitting(inputs, staging(inputs.bench, operator, scene, resumes=resumes), writer, on_progress) as sitting:
         sitting.resume(info)
 
 
@@ -106,6 +108,7 @@ def _start(
     out: Path,
     operator: Operator | None,
     on_progress: OnProgress,
+    replay: Source | None = None,
 ) -> Result:
     meta = {
         "plan": inputs.plan.dump(),
@@ -113,28 +116,15 @@ def _start(
         "scene": None if scene is None else scene.dump(),
         "simulated": scene is not None,
     }
-    with RunWriter(out) as writer, _sitting(inputs, scene, writer, operator, on_progress) as sitting:
+    staged = staging(inputs.bench, operator, scene, replay)
+    with RunWriter(out) as writer, _sitting(inputs, staged, writer, on_progress) as sitting:
         sitting.start(meta, {shipped_or_own(name): content for name, content in files.items()})
     return analyze(out)
 
 
 @contextmanager
 def _sitting(
-    inputs: Inputs,
-    scene: Scene | None,
-    writer: RunWriter,
-    operator: Operator | None,
-    on_progress: OnProgress,
-    resumes: int = 0,
+    inputs: Inputs, staged: AbstractContextManager[Stage], writer: RunWriter, on_progress: OnProgress
 ) -> Iterator[Run]:
-    """The only place where a dry run differs: other addresses, another clock and another operator."""
-    operator = operator or ConsoleOperator()
-    with inputs.locating():
-        if scene is None:
-            yield Run(inputs.plan, inputs.bench, writer, operator, RealClock(), on_progress, witness_of(inputs.bench))
-        else:
-            time = VirtualClock()
-            with simulate(inputs.bench, scene, time, operator.tell, sitting=resumes) as simulation:
-                clock = TurnTakingClock(simulation.servers, time)
-                person = simulation.operator
-                yield Run(inputs.plan, simulation.bench, writer, person, clock, on_progress, person.carry_out)
+    with inputs.locating(), staged as stage:
+        yield Run(inputs.plan, stage.bench, writer, stage.operator, stage.clock, on_progress, stage.witness)

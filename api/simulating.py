@@ -16,12 +16,14 @@ from rfbench.core.errors import BenchKeyError, InputError
 from rfbench.core.operator import say
 from rfbench.core.outputs import write_output
 from rfbench.instruments.base import Surroundings
-from rfbench.instruments.catalogue import build_instruments
+from rfbench.instruments.catalogue import BUILT_IN, build_instruments, drivers_for
+from rfbench.instruments.link import Link
 from rfbench.instruments.remote import Remote
 from rfbench.sims.operator import relay
 from rfbench.sims.scene import Scene
 from rfbench.sims.server import LOOPBACK, serving_in_threads
-from rfbench.sims.simulation import Simulation
+from rfbench.sims.simulation import Simulation, Socket
+from rfbench.sims.world import World
 
 _SERVED_HEADING = "# Written by 'rfbench sim serve'. The addresses hold only while it runs.\n"
 
@@ -29,9 +31,29 @@ _SERVED_HEADING = "# Written by 'rfbench sim serve'. The addresses hold only whi
 def simulate(
     bench: Bench, scene: Scene, clock: Clock, tell: Callable[[str], None], host: str = LOOPBACK, sitting: int = 0
 ) -> Simulation:
-    instruments = build_instruments(bench, Surroundings(visa_library=bench.visa_library))
-    synonyms = {role: driver.respellings() for role, driver in instruments.items() if isinstance(driver, Remote)}
-    return Simulation(bench, scene, clock, synonyms, tell, host, sitting)
+    return Simulation(World(scene, bench, clock, sitting), sockets_of(bench), tell, host)
+
+
+def sockets_of(bench: Bench) -> list[Socket]:
+    """Roles that share a link share a simulator."""
+    sockets: dict[Link, Socket] = {}
+    for role, driver in build_instruments(bench, Surroundings(visa_library=bench.visa_library)).items():
+        if isinstance(driver, Remote):
+            model = _nearest_built_in(driver)
+            earlier = sockets.get(driver.link, Socket([], model.name, {}))
+            synonyms = {**earlier.synonyms, **driver.respellings(model)}
+            sockets[driver.link] = Socket([*earlier.roles, role], model.name, synonyms, type(driver) is not model)
+        elif driver.name != "manual":
+            raise BenchKeyError(
+                ("instruments", role, "driver"), f"{driver.name} has no simulator. Rehearse with another."
+            )
+    return list(sockets.values())
+
+
+def _nearest_built_in(driver: Remote) -> type[Remote]:
+    """A plugin's driver is simulated as the one that it extends, or else as the first of its role."""
+    candidates = (*type(driver).__mro__, *drivers_for(driver.role).values())
+    return next(model for model in candidates if model in BUILT_IN and issubclass(model, Remote))
 
 
 def witness_of(bench: Bench) -> Callable[[Mapping[str, Any]], None]:

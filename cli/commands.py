@@ -1,6 +1,7 @@
 """The commands. Each imports the API only when it runs, so that --help is quick."""
 
 import contextlib
+import functools
 import itertools
 import signal
 import time
@@ -12,7 +13,7 @@ import typer
 from typer import Argument, Option
 
 from rfbench.cli.terminal import Terminal, show, show_json
-from rfbench.core.errors import InputError, RfbenchError
+from rfbench.core.errors import InputError, InstrumentError, RfbenchError
 from rfbench.core.operator import say
 
 if TYPE_CHECKING:
@@ -33,10 +34,25 @@ Bench = Annotated[str, Option(help="The instruments and their corrections.")]
 Scene = Annotated[str | None, Option(help="What the simulated instruments see.")]
 Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Replace a key of the plan.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Replay = Annotated[Path | None, Option(help="Answer from this run or transcript, strictly.")]
 OtherBench = Annotated[str | None, Option(help="Use this bench's corrections.")]
 OtherLimit = Annotated[str | None, Option(help="Judge against this limit.")]
 
+_UNLISTED = ("name", "title", "abilities", "note")
 _EXIT_STATUS = {"pass": 0, "none": 0, "fail": 1, "inconclusive": 4}
+
+
+@app.callback()
+def options(
+    plugin: Annotated[
+        list[Path] | None,
+        Option(envvar="RFBENCH_PLUGINS", help="A Python file with drivers or procedures of your own."),
+    ] = None,
+) -> None:
+    for file in plugin or []:
+        from rfbench import api
+
+        api.load_plugin(file)
 
 
 @app.command()
@@ -45,8 +61,7 @@ def demo(out: Annotated[Path, Option(help="The folder for the run and the report
     from rfbench import api
     from rfbench.core.shipped import shipped
 
-    names = itertools.chain(["booster.run"], (f"booster-{number}.run" for number in itertools.count(2)))
-    path = next(out / name for name in names if not (out / name).exists())
+    path = _unused(out, "booster", ".run")
     plan, bench = shipped("plan")["booster-3axis"], shipped("bench")["chamber"]
     result = _measure(lambda **watchers: api.rehearse(plan, bench, out=path, **watchers), as_json=False)
     show(f"{result}\nReport: {api.report(result, out=out / 'report.html').resolve()}")
@@ -72,7 +87,8 @@ def list_all(as_json: Json = False) -> None:
     for kind, entries in catalogue.items():
         show(kind.capitalize())
         for entry in entries:
-            details = [f"{key}: {_in_words(value)}" for key, value in entry.items() if key not in ("name", "title")]
+            facts = entry | entry.get("abilities", {})
+            details = [f"{key}: {_in_words(value)}" for key, value in facts.items() if value and key not in _UNLISTED]
             show(f"  {entry['name']:<24} {entry['title']}" + (f" ({'; '.join(details)})" if details else ""))
     show("No driver has been tried on hardware.")
 
@@ -92,6 +108,7 @@ def run(
     out: Annotated[Path, Option(help="The new run file.")],
     simulated: Annotated[bool, Option("--sim", help="Rehearse on simulated instruments.")] = False,
     scene: Scene = None,
+    replay: Replay = None,
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
@@ -100,8 +117,10 @@ def run(
 
     if scene is not None and not simulated:
         raise InputError("--scene is for dry runs. Add --sim, or leave --scene out to use the real instruments.")
-    options: dict[str, Any] = {"out": out, "overrides": _overrides(settings)} | ({"scene": scene} if simulated else {})
-    start: Callable[..., Result] = api.rehearse if simulated else api.run
+    options: dict[str, Any] = {"out": out, "overrides": _overrides(settings)}
+    start: Callable[..., Result] = api.run
+    if simulated or replay:
+        start = functools.partial(api.rehearse, scene=scene, replay=replay)
     _conclude([_measure(lambda **watchers: start(plan, bench, **options, **watchers), as_json)], as_json)
 
 
@@ -115,6 +134,26 @@ def resume(
     from rfbench import api
 
     _conclude([_measure(lambda **watchers: api.resume(run, bench=bench, **watchers), as_json)], as_json)
+
+
+@app.command()
+def doctor(
+    bench: Bench,
+    simulated: Annotated[bool, Option("--sim", help="Try simulated instruments.")] = False,
+    replay: Replay = None,
+    out: Annotated[Path | None, Option(help="The transcript to write; by default a new one in this folder.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Connect, and try every harmless command that the drivers use."""
+    from rfbench import api
+
+    out = out or _unused(Path(), "doctor", ".jsonl")
+    diagnosis = api.doctor(bench, out=out, simulated=simulated, replay=replay)
+    if as_json:
+        show_json(diagnosis.summary())
+    else:
+        show(f"{diagnosis}\nTranscript: {out}")
+    _exit(0 if diagnosis.is_healthy else InstrumentError.exit_status)
 
 
 @app.command()
@@ -200,6 +239,11 @@ def _conclude(results: list["Result"], as_json: bool) -> NoReturn:
     else:
         show_json({"verdict": verdict, "results": [result.summary() for result in results]})
     _exit(_EXIT_STATUS[verdict])
+
+
+def _unused(folder: Path, stem: str, suffix: str) -> Path:
+    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    return next(path for name in names if not (path := folder / f"{name}{suffix}").exists())
 
 
 def _in_words(value: object) -> str:

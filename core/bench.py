@@ -3,16 +3,21 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
+from rfbench.core.calibration import CalibrationField
 from rfbench.core.curves import AntennaFactorCurve, Curve, GainCurve, LossCurve
+from rfbench.core.documents import Loader
 from rfbench.core.errors import BenchKeyError, InputError
 from rfbench.core.fields import (
+    Angle,
     Auto,
+    Count,
     Dbm,
     Decibels,
     Duration,
     Impedance,
+    Length,
     Model,
     NotNegative,
     Positive,
@@ -22,13 +27,28 @@ from rfbench.core.fields import (
 )
 
 
+def _from_file(value: Any, info: ValidationInfo) -> Any:
+    return Loader.of(info).open("command map", value).data if isinstance(value, str) else value
+
+
+def _device_name(name: str) -> str:
+    if not (name.isascii() and name.isalnum()):
+        raise InputError("a device is named by letters and digits alone, such as 1A or DT1.")
+    return name
+
+
 class InstrumentEntry(Model):
     driver: Word
     address: Word | None = None
     timeout_s: Annotated[Duration, Positive] = written("10 s")
     settle_s: Duration | None = None
     check_model: bool = True
-    commands: dict[str, str] = Field(default_factory=dict)
+    commands: Annotated[dict[str, str], BeforeValidator(_from_file)] = Field(default_factory=dict)
+    device: Annotated[Word, AfterValidator(_device_name)] | None = None
+    """Which of a controller's devices, or an attenuator's channels."""
+    terminator: Literal["LF", "CR", "CRLF"] | None = None
+    reply_terminator: Literal["LF", "CR", "NUL"] | None = None
+    baud_rate: Count | None = None
 
 
 class AnalyzerEntry(InstrumentEntry):
@@ -41,8 +61,14 @@ class GeneratorEntry(InstrumentEntry):
     max_level_dbm: Dbm | None = None
 
 
-class PositionerEntry(InstrumentEntry):
-    pass
+class TurntableEntry(InstrumentEntry):
+    min_angle_deg: Angle | None = None
+    max_angle_deg: Angle | None = None
+
+
+class MastEntry(InstrumentEntry):
+    min_height_m: Length | None = None
+    max_height_m: Length | None = None
 
 
 class AttenuatorEntry(InstrumentEntry):
@@ -50,6 +76,10 @@ class AttenuatorEntry(InstrumentEntry):
     y: Literal["8494", "8495", "8496"] | None = None
     max_attenuation_db: Annotated[Decibels, Positive] | None = None
     step_db: Annotated[Decibels, Positive] | None = None
+    calibration: CalibrationField | None = None
+
+    def actual_db(self, setting_db: float) -> float:
+        return self.calibration.at(setting_db) if self.calibration else setting_db
 
 
 class TvAnalyzerEntry(InstrumentEntry):
@@ -62,10 +92,11 @@ class Instruments(Model):
     generator: GeneratorEntry | None = None
     interferer: GeneratorEntry | None = None
     attenuator: AttenuatorEntry | None = None
-    turntable: PositionerEntry | None = None
-    mast: PositionerEntry | None = None
+    turntable: TurntableEntry | None = None
+    mast: MastEntry | None = None
     analyzer: AnalyzerEntry | None = None
     tv_analyzer: TvAnalyzerEntry | None = None
+    power_meter: InstrumentEntry | None = None
 
     def by_role(self) -> dict[str, InstrumentEntry]:
         return {role: entry for role, entry in self if entry is not None}
@@ -131,11 +162,11 @@ class Bench(Model):
             except InputError as error:
                 raise BenchKeyError(key, str(error)) from None
 
+    def with_entries(self, changes: Mapping[str, Mapping[str, Any]]) -> "Bench":
+        entries = self.instruments.by_role()
+        changed = {role: entries[role].model_copy(update=changes[role]) for role in entries.keys() & changes.keys()}
+        return self.model_copy(update={"instruments": self.instruments.model_copy(update=changed)})
+
     def with_addresses(self, addresses: Mapping[str, str], simulator: str | None) -> "Bench":
-        moved = {
-            role: entry.model_copy(update={"address": addresses[role]})
-            for role, entry in self.instruments.by_role().items()
-            if role in addresses
-        }
-        instruments = self.instruments.model_copy(update=moved)
-        return self.model_copy(update={"instruments": instruments, "simulator": simulator})
+        moved = self.with_entries({role: {"address": address} for role, address in addresses.items()})
+        return moved.model_copy(update={"simulator": simulator})

@@ -4,18 +4,15 @@ import contextlib
 from pathlib import Path
 
 from rfbench.core.errors import InputError
-
-_SQLITE_MAGIC = b"SQLite format 3\0"
+from rfbench.core.runfile import is_run
 
 
 def write_output(path: Path, content: bytes) -> Path:
     """Whole or not at all, and never over a run."""
     draft = path.with_name(f"{path.name}.new") if path.name else path
+    if is_run(path):
+        raise InputError(f"{path}: is a run, and a run is never overwritten. Choose another name.")
     try:
-        if path.is_file():
-            with path.open("rb") as existing:
-                if existing.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC:
-                    raise InputError(f"{path}: is a run, and a run is never overwritten. Choose another name.")
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(content)
         draft.replace(path)

@@ -76,18 +76,27 @@ class RunReader:
         for time_s, point, data in self._database.execute(query, (kind,)):
             yield {**json.loads(point), **json.loads(data), "time_s": time_s}
 
-    def transcript(self) -> Iterator[tuple[str, str, bytes | None]]:
-        """Role, message sent and bytes received."""
-        yield from self._database.execute("SELECT role, sent, received FROM transcript ORDER BY id")
+    def transcript(self) -> Iterator[tuple[float, str, str, bytes | None]]:
+        """Time, role, message sent and bytes received."""
+        yield from self._database.execute("SELECT time_s, role, sent, received FROM transcript ORDER BY id")
+
+
+def is_run(path: Path) -> bool:
+    """Whether the file is a database, as a run is."""
+    try:
+        with path.open("rb") as file:
+            return file.read(16) == b"SQLite format 3\0"
+    except OSError:
+        return False
 
 
 @contextmanager
 def read_run(path: Path) -> Iterator[RunReader]:
-    """A consistent view of a run, which may still be in progress. The file is never changed."""
+    """A consistent view of a run, which may still be in progress. Its content is never changed."""
     if not path.is_file():
         raise InputError(f"{path}: no such run file. Check the name and the folder.")
     try:
-        with closing(sqlite3.connect(_read_only_uri(path), uri=True, isolation_level=None)) as database:
+        with closing(sqlite3.connect(_reading_uri(path), uri=True, isolation_level=None)) as database:
             database.execute("BEGIN")
             check_format(path, database)
             yield RunReader(path, database)
@@ -95,11 +104,12 @@ def read_run(path: Path) -> Iterator[RunReader]:
         raise InputError(f"{path}: is not an rfbench run, or is damaged ({error}).") from None
 
 
-def _read_only_uri(path: Path) -> str:
+def _reading_uri(path: Path) -> str:
     uri = path.resolve().as_uri()
     if not uri.startswith("file:///"):  # SQLite wants a network share's host in the path
         uri = uri.replace("file://", "file:////", 1)
-    return f"{uri}?mode=ro"
+    # A kill while the file was being opened or closed leaves a journal, which only a writer can roll back.
+    return f"{uri}?mode={'rw' if Path(f'{path}-journal').exists() else 'ro'}"
 
 
 def check_format(path: Path, database: sqlite3.Connection) -> None:

@@ -89,7 +89,11 @@ class RunWriter:
         meta = {"complete": False, "started": timestamp(), "versions": versions, "instruments": {}, **meta}
         draft = Path(f"{self.path}.new")
         with self._storing():
-            for stale in (draft, f"{draft}-journal", f"{self.path}-wal", f"{self.path}-shm"):
+            for stale in (
+                str(draft),
+                f"{draft}-journal",
+                *(f"{self.path}-{side}" for side in ("wal", "shm", "journal")),
+            ):
                 Path(stale).unlink(missing_ok=True)
             try:
                 with contextlib.closing(sqlite3.connect(draft)) as database, database:

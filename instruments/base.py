@@ -3,15 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from rfbench.core.bench import InstrumentEntry
 from rfbench.core.clock import BenchClock, RealClock
-from rfbench.core.errors import InputError
+from rfbench.core.errors import InputError, InstrumentError, UnsafeError
 from rfbench.core.operator import ConsoleOperator, Operator
 from rfbench.core.quantities import format_frequency
+from rfbench.instruments.link import Link
 
 ANY = (float("-inf"), float("inf"))
+
+
+def in_words(range_hz: tuple[float, float]) -> str:
+    return " to ".join(map(format_frequency, range_hz))
 
 
 @dataclass(frozen=True)
@@ -23,11 +28,17 @@ class Surroundings:
     visa_library: str = "@py"
     on_exchange: Callable[[str, str, bytes | None], None] = lambda role, sent, received: None
     on_notice: Callable[[str], None] = lambda message: None
+    links: dict[tuple[str, str], Link] = field(default_factory=dict)
+    """By driver and address, for controllers that play two roles."""
 
 
 class Instrument(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
+    evidence: ClassVar[str] = ""
+    """For the least certain command that it needs: two sources, one source, or unconfirmed."""
+    caveat: ClassVar[str] = ""
+    default_device: ClassVar[str | None] = None
     is_hazard: ClassVar[bool] = True
     """Whether it has a state to be made safe."""
     default_settle_s: ClassVar[float] = 0.0
@@ -41,9 +52,34 @@ class Instrument(ABC):
         self.clock = surroundings.clock
         self.settle_s = self.default_settle_s if entry.settle_s is None else entry.settle_s
         self.identity: str | None = None
+        self.device = self.default_device and (entry.device or self.default_device)
 
     def __str__(self) -> str:
         return f"{self.role} ({self.name})"
+
+    def __enter__(self) -> Self:
+        try:
+            self.connect()
+            self.prepare()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            if self.is_hazard and not self.is_connected:
+                self.connect()
+            self.make_safe()
+        except InstrumentError as error:
+            raise UnsafeError.listing([str(error)]) from error
+        finally:
+            self.close()
+
+    @classmethod
+    def abilities(cls) -> dict[str, str]:
+        """What it is known to offer, in words. A unit's own limits show when a setting is read back."""
+        return {} if cls.frequency_range_hz == ANY else {"frequency": in_words(cls.frequency_range_hz)}
 
     @abstractmethod
     def connect(self) -> None:

@@ -71,7 +71,7 @@ class Keyword(Setting):
         return value
 
     def accept(self, value: str, reply: str) -> str | None:
-        sent, read = (re.sub(r'[\s"+]', "", text).upper() for text in (value, reply))
+        sent, read = (re.sub(r"""[\s"'+]""", "", text).upper() for text in (value, reply))
         longer_form = read.startswith(sent) and read[len(sent) :].isalpha() and len(sent) >= 3
         return value if read == sent or longer_form else None
 

@@ -1,13 +1,14 @@
 """Messages and replies, kept in step: after any failure, no reply can answer a later query."""
 
+import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TypeVar
 
 from rfbench.core.clock import BenchClock
 from rfbench.instruments.visa import Port, PortError
 
 MAX_REPLY_BYTES = 16_000_000
-_LINE_ENDS = b"\r\n"
 T = TypeVar("T")
 
 
@@ -20,15 +21,23 @@ class LinkError(Exception):
         self.received = received
 
 
+@dataclass(frozen=True)
+class Framing:
+    terminator: str = "\n"
+    reply_terminators: bytes = b"\n"
+    """Any of them ends a reply. A backend that knows only one is told the first."""
+    prompt: bytes = b""
+    baud_rate: int | None = None
+
+
 class Link:
-    def __init__(
-        self, address: str, library: str, clock: BenchClock, terminator: str = "\n", reply_terminator: str = "\n"
-    ) -> None:
+    def __init__(self, address: str, library: str, clock: BenchClock, framing: Framing = Framing()) -> None:
         self.address = address
         self._library = library
         self._clock = clock
-        self._terminator = terminator
-        self._reply_end = reply_terminator.encode()
+        self._framing = framing
+        self._reply_end = re.compile(b"[%s]" % re.escape(framing.reply_terminators))
+        self._filler = b" \t\r\n" + framing.reply_terminators + framing.prompt
         self._port: Port | None = None
         self._buffer = bytearray()
         self._timeout_s = 0.0
@@ -42,7 +51,8 @@ class Link:
         """A new connection: the only sure way to be rid of a late reply on a socket."""
         self.close()
         try:
-            self._port = Port(self.address, self._library, timeout_s, self._reply_end.decode(), self._clock)
+            terminator, baud_rate = chr(self._framing.reply_terminators[0]), self._framing.baud_rate
+            self._port = Port(self.address, self._library, timeout_s, terminator, self._clock, baud_rate)
         except PortError as error:
             raise LinkError(str(error)) from None
 
@@ -83,10 +93,10 @@ class Link:
         try:
             if self._port.has_input():
                 self._buffer += self._port.read(0)
-            if self._buffer.strip() and not drop_unasked:
+            if self._buffer.strip(self._filler) and not drop_unasked:
                 raise LinkError("the instrument sent something unasked", bytes(self._buffer))
             self._buffer.clear()
-            self._port.write((message + self._terminator).encode("ascii"))
+            self._port.write((message + self._framing.terminator).encode("ascii"))
             return read()
         except BaseException as error:
             received = bytes(self._buffer)
@@ -107,7 +117,7 @@ class Link:
 
     def _skip_line_ends(self, count: int | None = None) -> None:
         """A block's terminator may be LF, CR LF or absent, so it is dropped ahead of the next reply."""
-        while not (rest := self._buffer.lstrip(_LINE_ENDS)):
+        while not (rest := self._buffer.lstrip(self._filler)):
             self._buffer.clear()
             self._receive(count)
         self._buffer = rest
@@ -115,10 +125,10 @@ class Link:
     def _read_line(self) -> bytes:
         self._skip_line_ends()
         searched = 0
-        while (end := self._buffer.find(self._reply_end, searched)) < 0:
+        while not (end := self._reply_end.search(self._buffer, searched)):
             searched = len(self._buffer)
             self._receive()
-        return self._take(end + 1)[:-1].strip()
+        return self._take(end.end())[:-1].strip()
 
     def _read_block(self) -> bytes:
         self._skip_line_ends(1)
@@ -138,7 +148,7 @@ class Link:
         if self._port.has_input():
             self._buffer += self._port.read(0)
         # Lost bytes pull the terminator into the data; extra ones push data out behind it.
-        if self._buffer.strip():
+        if self._buffer.strip(self._filler):
             raise LinkError("the block is longer than its header says", block)
         return block[header_bytes:]
 

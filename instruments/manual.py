@@ -20,6 +20,7 @@ from rfbench.instruments.roles import (
     Mast,
     Modulation,
     Polarization,
+    PowerMeter,
     Quality,
     Turntable,
     TvAnalyzer,
@@ -64,25 +65,9 @@ def parse_typed_dbm(text: str) -> float:
     return level_dbm
 
 
-class ManualAnalyzer(Manual, Analyzer):
-    def configure(self, rbw_hz: float, vbw_hz: float) -> None:
-        text = f"RBW {format_frequency(rbw_hz)}, VBW {format_frequency(vbw_hz)}"
-        self.arrange(
-            f"Set the {self.role} to {text}, a power-average (RMS) detector, and no offset or transducer",
-            rbw_hz=rbw_hz,
-            vbw_hz=vbw_hz,
-        )
-
+class ManualReadout(Manual):
     def read_tone(self, frequency_hz: float) -> LevelReading:
         return self._read(f"Level at {format_frequency(frequency_hz)}", frequency_hz=frequency_hz)
-
-    def read_density(self, centre_hz: float, width_hz: float) -> LevelReading:
-        text = f"Mean level over {format_frequency(width_hz)} around {format_frequency(centre_hz)}"
-        return self._read(text, frequency_hz=centre_hz)
-
-    def read_own_noise(self, centre_hz: float, width_hz: float) -> LevelReading:
-        text = f"Terminate the input, read, and reconnect it. Mean level around {format_frequency(centre_hz)}"
-        return self._read(text, frequency_hz=centre_hz, terminated=True)
 
     def _read(self, what: str, **facts: Any) -> LevelReading:
         text = f"{what} on the {self.role}, in dBm (or 'overload', or '---')"
@@ -93,6 +78,28 @@ class ManualAnalyzer(Manual, Analyzer):
         if (word := plain(text).lower()) in ("overload", "---"):
             return LevelReading(None, "overload" if word == "overload" else "invalid", raw=text)
         return LevelReading(parse_typed_dbm(text), raw=text)
+
+
+class ManualPowerMeter(ManualReadout, PowerMeter):
+    pass
+
+
+class ManualAnalyzer(ManualReadout, Analyzer):
+    def configure(self, rbw_hz: float, vbw_hz: float) -> None:
+        text = f"RBW {format_frequency(rbw_hz)}, VBW {format_frequency(vbw_hz)}"
+        self.arrange(
+            f"Set the {self.role} to {text}, a power-average (RMS) detector, and no offset or transducer",
+            rbw_hz=rbw_hz,
+            vbw_hz=vbw_hz,
+        )
+
+    def read_density(self, centre_hz: float, width_hz: float) -> LevelReading:
+        text = f"Mean level over {format_frequency(width_hz)} around {format_frequency(centre_hz)}"
+        return self._read(text, frequency_hz=centre_hz)
+
+    def read_own_noise(self, centre_hz: float, width_hz: float) -> LevelReading:
+        text = f"Terminate the input, read, and reconnect it. Mean level around {format_frequency(centre_hz)}"
+        return self._read(text, frequency_hz=centre_hz, terminated=True)
 
 
 class ManualGenerator(Manual, Generator):
@@ -137,12 +144,14 @@ class ManualGenerator(Manual, Generator):
 
 class ManualTurntable(Manual, Turntable):
     def turn_to(self, angle_deg: float) -> float:
+        angle_deg = self.within_travel(angle_deg)
         self.arrange(f"Turn the table to {angle_deg:g}°", hands_on=True, angle_deg=angle_deg)
         return angle_deg
 
 
 class ManualMast(Manual, Mast):
     def raise_to(self, height_m: float) -> float:
+        self.check_height(height_m)
         self.arrange(f"Set the antenna {height_m:g} m high", hands_on=True, height_m=height_m)
         return height_m
 

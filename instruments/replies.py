@@ -73,6 +73,20 @@ def error_code(reply: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def without_header(reply: str) -> str:
+    """`FREQ 1000000HZ` as `1000000`. A unit with a prefix stays, and so is never mistaken for the base unit."""
+    match = re.fullmatch(r"(?:[A-Z]+ +)?(ON|OFF|[-+\d.,Ee]+) *(?:HZ|DBM|DB|S|DEG|DEGREES|CM)?", reply.strip())
+    return match[1] if match else reply
+
+
+def parse_text_trace(reply: str) -> Floats:
+    """Rigol puts a block header before the list, and Siglent a comma behind it."""
+    if header := re.match(r"#([1-9])", reply):
+        reply = reply[2 + int(header[1]) :]
+    levels = [parse_scalar(field) for field in reply.strip().removesuffix(",").split(",")]
+    return _checked_levels_dbm(np.nan_to_num(np.array(levels), nan=9.91e37))
+
+
 def parse_binary_trace(data: bytes, dtype: str) -> Floats:
     if not data or len(data) % np.dtype(dtype).itemsize:
         raise ValueError(f"{len(data)} bytes are not a whole number of points")

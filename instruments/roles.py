@@ -4,11 +4,18 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from rfbench.core.bench import AnalyzerEntry, AttenuatorEntry, GeneratorEntry, PositionerEntry, TvAnalyzerEntry
+from rfbench.core.bench import (
+    AnalyzerEntry,
+    AttenuatorEntry,
+    GeneratorEntry,
+    MastEntry,
+    TurntableEntry,
+    TvAnalyzerEntry,
+)
 from rfbench.core.errors import InputError
 from rfbench.core.quantities import format_frequency
 from rfbench.core.signals import Signal
-from rfbench.instruments.base import ANY, Instrument
+from rfbench.instruments.base import ANY, Instrument, in_words
 
 Polarization = Literal["H", "V"]
 Modulation = Signal | str | None
@@ -26,10 +33,22 @@ class LevelReading:
     """The reply as it came, kept where it held no value."""
 
 
+class PowerMeter(Instrument):
+    is_hazard = False
+
+    @abstractmethod
+    def read_tone(self, frequency_hz: float) -> LevelReading:
+        """The whole power at the sensor, by its calibration for this frequency."""
+
+
 class Analyzer(Instrument):
     entry: AnalyzerEntry
     is_hazard = False
     rbw_range_hz: ClassVar[tuple[float, float]] = ANY
+
+    @classmethod
+    def abilities(cls) -> dict[str, str]:
+        return super().abilities() | ({} if cls.rbw_range_hz == ANY else {"RBW": in_words(cls.rbw_range_hz)})
 
     def check_rbw(self, rbw_hz: float) -> None:
         low_hz, high_hz = self.rbw_range_hz
@@ -75,6 +94,12 @@ class Generator(Instrument):
     plays_waveforms: ClassVar[bool] = False
     cn_range_db: ClassVar[tuple[float, float] | None] = None
     may_be_on = False
+
+    @classmethod
+    def abilities(cls) -> dict[str, str]:
+        offers = {"carrier": True, "TV": cls.sends_tv, "waveforms": cls.plays_waveforms, "noise": cls.cn_range_db}
+        level = {} if cls.level_range_dbm == ANY else {"level": "{:g} to {:g} dBm".format(*cls.level_range_dbm)}
+        return super().abilities() | level | {"sends": ", ".join(name for name, has in offers.items() if has)}
 
     def distrust(self) -> None:
         self.may_be_on = True
@@ -143,7 +168,19 @@ class Generator(Instrument):
 
 
 class Turntable(Instrument):
-    entry: PositionerEntry
+    entry: TurntableEntry
+
+    def travel_deg(self) -> tuple[float, float]:
+        low_deg, high_deg = self.entry.min_angle_deg, self.entry.max_angle_deg
+        return -360.0 if low_deg is None else low_deg, 360.0 if high_deg is None else high_deg
+
+    def within_travel(self, angle_deg: float) -> float:
+        """The same direction, a turn more or less if need be. Targets are absolute, so no cable is wound up."""
+        low_deg, high_deg = self.travel_deg()
+        for target_deg in (angle_deg, angle_deg - 360, angle_deg + 360):
+            if low_deg <= target_deg <= high_deg:
+                return target_deg
+        raise InputError(f"{angle_deg:g}° is outside the travel of {self}, {low_deg:g}° to {high_deg:g}°. Widen that.")
 
     @abstractmethod
     def turn_to(self, angle_deg: float) -> float:
@@ -151,7 +188,17 @@ class Turntable(Instrument):
 
 
 class Mast(Instrument):
-    entry: PositionerEntry
+    entry: MastEntry
+
+    def travel_m(self) -> tuple[float, float]:
+        return self.entry.min_height_m or 0.0, self.entry.max_height_m or 9.999
+
+    def check_height(self, height_m: float) -> None:
+        low_m, high_m = self.travel_m()
+        if not low_m <= height_m <= high_m:
+            raise InputError(
+                f"{height_m:g} m is outside the travel of {self}, {low_m:g} to {high_m:g} m. Change either."
+            )
 
     @abstractmethod
     def raise_to(self, height_m: float) -> float:
@@ -164,10 +211,15 @@ class Mast(Instrument):
 class Attenuator(Instrument):
     entry: AttenuatorEntry
 
+    def own_range_db(self) -> tuple[float, float]:
+        """The maximum and the step, unless the bench says otherwise."""
+        return 110.0, 1.0
+
     @property
     def settings_db(self) -> list[float]:
         """Every nominal attenuation, in rising order."""
-        most_db, step_db = self.entry.max_attenuation_db or 110.0, max(self.entry.step_db or 1.0, 0.01)
+        most_db, step_db = self.own_range_db()
+        most_db, step_db = self.entry.max_attenuation_db or most_db, max(self.entry.step_db or step_db, 0.01)
         return [round(step * step_db, 6) for step in range(int(min(most_db, 300) / step_db + 1e-9) + 1)]
 
     def attenuate(self, attenuation_db: float) -> None:
@@ -200,6 +252,7 @@ class Quality:
     level_dbm: float | None
     mer_db: float | None
     overloaded: bool = False
+    tuner_cn_db: float | None = None
 
 
 class TvAnalyzer(Instrument):
@@ -208,6 +261,10 @@ class TvAnalyzer(Instrument):
     standards: ClassVar[tuple[str, ...]] = ("isdbt", "j83c")
     counts_errors: ClassVar[bool] = True
     can_be_polled: ClassVar[bool] = True
+
+    @classmethod
+    def abilities(cls) -> dict[str, str]:
+        return super().abilities() | {"receives": ", ".join(cls.standards), "BER": "yes" if cls.counts_errors else "no"}
 
     def check_signal(self, signal: Signal) -> None:
         if signal.standard not in self.standards:
@@ -222,12 +279,12 @@ class TvAnalyzer(Instrument):
     @abstractmethod
     def is_locked(self) -> bool: ...
 
-    @abstractmethod
-    def reset_counters(self) -> None: ...
+    def reset_counters(self) -> None:
+        """Nothing to do for one that counts no errors."""
 
-    @abstractmethod
     def count_errors(self) -> ErrorCount:
         """The BER ahead of the Reed-Solomon decoder."""
+        return ErrorCount(None)
 
     @abstractmethod
     def quality(self) -> Quality: ...

@@ -6,9 +6,9 @@ from typing import Any, ClassVar, TypeVar
 from rfbench.core.bench import InstrumentEntry
 from rfbench.core.errors import InstrumentError
 from rfbench.instruments.base import Surroundings
-from rfbench.instruments.commands import QUERY_SUFFIX, Commands, Setting, join
+from rfbench.instruments.commands import QUERY_SUFFIX, VALUE, Commands, Setting, join
 from rfbench.instruments.remote import Remote
-from rfbench.instruments.replies import error_code, parse_switch, split_fields
+from rfbench.instruments.replies import error_code, split_fields
 
 COMMON_COMMANDS: Commands = {
     "identify": "*IDN?",
@@ -20,9 +20,23 @@ _RESET_TIME_S = 10.0
 T = TypeVar("T")
 
 
+class RefusedError(InstrumentError):
+    """The instrument has put an error in its queue."""
+
+    def __init__(self, message: str, code: int) -> None:
+        super().__init__(message)
+        self.code = code
+
+
 class Scpi(Remote):
+    start_up: ClassVar[tuple[str, ...]] = ()
+    """Commands sent after every reset."""
     known_state: ClassVar[Mapping[str, Any]] = {}
-    """Settings made after every reset."""
+    """Settings made after those."""
+    samples: ClassVar[Mapping[str, Any]] = {}
+    """Harmless values of the other settings, for `doctor`."""
+    joins: ClassVar[bool] = True
+    """Whether it is known to take several commands in one message."""
 
     def __init__(self, role: str, entry: InstrumentEntry, surroundings: Surroundings) -> None:
         super().__init__(role, entry, surroundings)
@@ -30,14 +44,40 @@ class Scpi(Remote):
         self.actual: dict[str, Any] = {}
 
     def prepare(self) -> None:
-        if self.actual and error_code(error := self.query(self.spelling("error"))):
+        if self.actual and (error := self.queued_error()):
             # Some models answer nothing after a bad command, so this may be why a reply never came.
             self.surroundings.on_notice(f"{self} had queued the error {error}.")
         self.actual.clear()
-        self.ask(self.spelling("reset"), self.spelling("wait"), extra_s=min(_RESET_TIME_S, self.entry.timeout_s))
+        for name in ("reset", *self.start_up):
+            if self.spellings[name] is not None:
+                self.do(name)
         # One at a time, so that a refusal names the setting.
         for name, value in {**self.known_state, **self.wanted}.items():
             self.set(**{name: value})
+
+    def queued_error(self) -> str | None:
+        if self.spellings["error"] is None:
+            return None
+        reply = self.request("error")
+        return reply if self.error_number(reply) else None
+
+    def do(self, name: str) -> None:
+        """Send a command that has no value, and wait until it is done."""
+        self.ask(self.spelling(name), *self.optional("wait"), extra_s=min(_RESET_TIME_S, self.entry.timeout_s))
+
+    def optional(self, name: str) -> list[str]:
+        return [] if self.spellings[name] is None else [self.spelling(name)]
+
+    def sample_values(self) -> dict[str, Any]:
+        return {**self.samples, **self.known_state}
+
+    def try_command(self, name: str) -> str | None:
+        if not isinstance(self.commands[name], Setting):
+            return None if VALUE in self.spelling(name) else ";".join(self.ask(self.spelling(name)))
+        if (value := self.sample_values().get(name)) is None:
+            return None
+        self.transact({name: value}, *self.optional("wait"))
+        return self._setting(name).encode(self.actual[name])
 
     def snapshot(self) -> dict[str, Any]:
         return dict(self.actual)
@@ -49,7 +89,7 @@ class Scpi(Remote):
         """Send the values that differ from what the instrument holds, in order. True if there were any."""
         changes = self.changes(values)
         if changes:
-            self.transact(changes, self.spelling("wait"))
+            self.transact(changes, *self.optional("wait"))
         return bool(changes)
 
     def transact(
@@ -59,8 +99,9 @@ class Scpi(Remote):
         for name in changes:
             self.actual.pop(name, None)
         self.wanted.update(changes)
-        writes = [self.spelling(name, self._setting(name).encode(value)) for name, value in changes.items()]
-        checked = [name for name in dict.fromkeys([*changes, *verify]) if self.spellings[name + QUERY_SUFFIX]]
+        writes = [self.message_for(name, value) for name, value in changes.items()]
+        made = [*changes, *(name for name in verify if name in self.actual)]
+        checked = [name for name in dict.fromkeys(made) if self.spellings[name + QUERY_SUFFIX]]
         queries = [self.spelling(name + QUERY_SUFFIX) for name in checked]
         replies = self.ask(*writes, *messages, *queries, extra_s=extra_s)
         own = len(replies) - len(checked)
@@ -74,19 +115,38 @@ class Scpi(Remote):
         message = self.spelling(name)
         return self.parsed(message, ";".join(self.ask(message)), parse)
 
+    def recheck(self, *names: str) -> None:
+        """Read back whichever of these settings have been made."""
+        self.transact({}, verify=names)
+
+    def message_for(self, name: str, value: Any) -> str:
+        """Empty for a setting that a command map leaves out."""
+        return self.spelling(name, self._setting(name).encode(value)) if self.spellings[name] else ""
+
     def ask(self, *messages: str, extra_s: float = 0.0) -> list[str]:
-        """Send the messages as one, with the error query behind them. One reply for each query."""
-        message = join([*messages, self.spelling("error")])
-        reply = self.query(message, extra_s)
-        *replies, error = self.parsed(message, reply, split_fields) or [""]
-        if error_code(error):
-            raise InstrumentError(
-                f"{self} refused {join(list(messages))!r}: {error}. "
-                "Check the value against the instrument's range and options."
-            )
-        if error_code(error) is None or len(replies) != message.count("?") - 1:
-            raise self.fault(message, f"unusable reply {reply[:80]!r}")
+        """Send the messages, with the error query behind them. One reply for each query."""
+        own = [message for message in messages if message]
+        if not own:
+            return []
+        everything = [*own, *self.optional("error")]
+        replies: list[str] = []
+        for message in [join(everything)] if self.joins else everything:
+            if "?" in message:
+                replies += map(self.tidy, self.parsed(message, self.query(message, extra_s), split_fields))
+            else:
+                self.write(message)
+        code: int | None = 0
+        if len(everything) > len(own):
+            code = self.error_number(error := replies.pop() if replies else "")
+        if code:
+            advice = "Check the command, and the value against the instrument's range and options."
+            raise RefusedError(f"{self} refused {join(own)!r}: {error}. {advice}", code)
+        if code is None or len(replies) != sum(message.count("?") for message in own):
+            raise self.fault(join(everything), f"unusable reply {';'.join(replies)[:80]!r}")
         return replies
+
+    def error_number(self, reply: str) -> int | None:
+        return error_code(reply)
 
     def _setting(self, name: str) -> Setting:
         setting = self.commands[name]
@@ -100,6 +160,3 @@ class Scpi(Remote):
             self.actual.pop(name, None)
             raise self.fault(query, f"{name} reads {reply}, but was set to {setting.encode(value)}")
         self.actual[name] = actual
-
-    def is_done(self, reply: str) -> bool:
-        return self.parsed(self.spelling("wait"), reply, parse_switch)

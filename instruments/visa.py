@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import pyvisa
-from pyvisa.constants import VI_ATTR_TCPIP_NODELAY, StatusCode
+from pyvisa.constants import VI_ATTR_TCPIP_NODELAY, ResourceAttribute, StatusCode
 
 from rfbench.core.clock import BenchClock
-from rfbench.core.errors import InputError
+from rfbench.core.errors import InputError, RfbenchError
 
 _CHUNK_BYTES = 4096
 _TERMINATOR_WAIT_S = 0.05
@@ -40,12 +40,16 @@ def check_address(address: str) -> None:
 def _as_port_error() -> Iterator[None]:
     try:
         yield
+    except RfbenchError:
+        raise
     except Exception as error:  # backends raise anything, down to a bare Exception
         raise PortError(" ".join(str(error).split()) or type(error).__name__) from None
 
 
 class Port:
-    def __init__(self, address: str, library: str, timeout_s: float, terminator: str, clock: BenchClock) -> None:
+    def __init__(
+        self, address: str, library: str, timeout_s: float, terminator: str, clock: BenchClock, baud_rate: int | None
+    ) -> None:
         self._clock = clock
         with _as_port_error(), warnings.catch_warnings(action="ignore"):
             manager = pyvisa.ResourceManager(library)
@@ -57,6 +61,8 @@ class Port:
         try:
             with _as_port_error():
                 self._configure(timeout_s, terminator)
+                if baud_rate and address.upper().startswith("ASRL"):
+                    self._resource.set_visa_attribute(ResourceAttribute.asrl_baud_rate, baud_rate)
         except PortError:
             self.close()
             raise

@@ -25,15 +25,16 @@ def capture(
     """Without lock throughout there is no BER, whatever the instrument shows."""
     counts: Record | None = None
     if _await_lock(receiver, clock):
-        counts = _count(receiver, clock, signal, dwell_s, is_enough) if receiver.counts_errors else {}
+        counts = _count(receiver, clock, signal, dwell_s, is_enough)
     quality = receiver.quality()
-    is_blank = counts is not None and "raw" in counts
+    is_blank = counts is not None and (counts["ber"] if receiver.counts_errors else quality.mer_db) is None
     return {
         "locked": counts is not None,
         "status": "invalid" if is_blank else "overload" if quality.overloaded else "ok",
         **(counts or {}),
         "mer_db": None if counts is None else quality.mer_db,
         "level_dbm": quality.level_dbm,
+        **({} if counts is None or quality.tuner_cn_db is None else {"tuner_cn_db": quality.tuner_cn_db}),
     }
 
 
@@ -71,7 +72,7 @@ def _looks_s(receiver: TvAnalyzer, dwell_s: float) -> Iterator[float]:
     if receiver.can_be_polled:
         yield from np.arange(_FIRST_LOOK_S, dwell_s, _WATCH_INTERVAL_S).tolist()
     yield dwell_s
-    if receiver.can_be_polled:
+    if receiver.can_be_polled and receiver.counts_errors:
         yield from (dwell_s + np.arange(_FIRST_LOOK_S, receiver.entry.lock_time_s, _WATCH_INTERVAL_S)).tolist()
 
 

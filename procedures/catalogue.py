@@ -1,5 +1,6 @@
 """Every procedure, by name."""
 
+from rfbench.core import plugins
 from rfbench.core.documents import Document
 from rfbench.core.errors import InputError, suggest
 from rfbench.core.text import plain
@@ -8,14 +9,21 @@ from rfbench.procedures.procedure import Procedure
 from rfbench.procedures.protection import DuSweep
 from rfbench.procedures.quality import BerCapture, CnSweep
 
-PROCEDURES: dict[str, type[Procedure]] = {
-    procedure.name: procedure for procedure in (ThreeAxisScan, SixFaceScan, DuSweep, BerCapture, CnSweep)
-}
+BUILT_IN: tuple[type[Procedure], ...] = (ThreeAxisScan, SixFaceScan, DuSweep, BerCapture, CnSweep)
+
+
+def procedures() -> dict[str, type[Procedure]]:
+    return plugins.by_name([*BUILT_IN, *plugins.classes("rfbench.procedures", Procedure)])  # type: ignore[type-abstract]
 
 
 def validate_plan(document: Document) -> Procedure:
+    known = procedures()
     name = plain(str(document.data.get("procedure") or ""))
-    if name not in PROCEDURES:
-        problem = f"no procedure is named {name}." if name else "this key is missing. Is the file a plan?"
-        raise InputError(document.describe(("procedure",), f"{problem} {suggest(name, PROCEDURES)}"))
-    return document.validate(PROCEDURES[name])
+    if name not in known:
+        problem = (
+            f"no procedure is named {name}; one of your own needs --plugin."
+            if name
+            else "this key is missing. Is the file a plan?"
+        )
+        raise InputError(document.describe(("procedure",), f"{problem} {suggest(name, known)}"))
+    return document.validate(known[name])

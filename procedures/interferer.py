@@ -13,7 +13,7 @@ from rfbench.core.fields import Dbm, Frequency, Model, OneOrMore, distinct
 from rfbench.core.quantities import format_frequency
 from rfbench.core.runfile import Record
 from rfbench.core.signals import SignalField
-from rfbench.instruments.roles import Modulation
+from rfbench.instruments.roles import Attenuator, Modulation
 from rfbench.procedures.procedure import Roles, blaming
 from rfbench.procedures.runner import Run
 
@@ -69,10 +69,15 @@ class Interferer(Model):
                     f"{source} would send a plain carrier. Name its signal or waveform, or drop bandwidth."
                 )
 
-    def at_receiver_dbm(self, bench: Bench, frequency_hz: float, source_dbm: float, attenuation_db: float) -> float:
+    def at_receiver_dbm(
+        self, bench: Bench, frequency_hz: float, source_dbm: float, attenuation_db: float | None
+    ) -> float:
         """Per 6 MHz channel."""
         loss_db = float(bench.need("paths.interferer", "to know the interferer's level").loss.at(frequency_hz))
-        return source_dbm - loss_db - attenuation_db - out_of_channel_share_db(self.bandwidth_hz)
+        attenuator = bench.instruments.attenuator
+        if attenuator is not None and attenuation_db is not None:
+            loss_db += attenuator.actual_db(attenuation_db)
+        return source_dbm - loss_db - out_of_channel_share_db(self.bandwidth_hz)
 
 
 @dataclass(frozen=True)
@@ -99,7 +104,7 @@ class InterfererControl:
     def reductions_db(self, step_db: float) -> list[float]:
         """From the deepest to none, at least `step_db` apart."""
         if "attenuator" in self.run.instruments:
-            return thinned(self.run.instruments.attenuator.settings_db, step_db)[::-1]
+            return usable_settings_db(self.run.instruments.attenuator, step_db)[::-1]
         depth_db = min(_GENERATOR_RANGE_DB, self.plan.level_dbm - self.run.instruments.interferer.level_range_dbm[0])
         return [round(step * step_db, 6) for step in range(int(depth_db / step_db), -1, -1)]
 
@@ -110,7 +115,7 @@ class InterfererControl:
             self.run.instruments.interferer.off()
 
     def apply(self, frequency_hz: float, reduction_db: float) -> Record:
-        instruments, source_dbm, attenuation_db = self.run.instruments, self.plan.level_dbm, 0.0
+        instruments, source_dbm, attenuation_db = self.run.instruments, self.plan.level_dbm, None
         if "attenuator" in instruments:
             instruments.attenuator.attenuate(attenuation_db := reduction_db)
         else:
@@ -121,7 +126,12 @@ class InterfererControl:
         return {"interferer_source_dbm": source_dbm, "attenuation_db": attenuation_db}
 
 
-def thinned(settings_db: list[float], step_db: float) -> list[float]:
+def usable_settings_db(attenuator: Attenuator, step_db: float) -> list[float]:
+    """Those that its calibration covers, at least `step_db` apart."""
+    calibration = attenuator.entry.calibration
+    settings_db = [value for value in attenuator.settings_db if calibration is None or calibration.covers(value)]
+    if not settings_db:
+        raise BenchKeyError("instruments.attenuator.calibration", "covers none of the attenuator's settings.")
     kept = settings_db[:1]
     for setting_db in settings_db[1:]:
         if setting_db - kept[-1] >= step_db - 1e-9:

@@ -17,6 +17,7 @@ from rfbench.core.clock import BenchClock
 from rfbench.core.errors import StoppedError
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+_SLICE_S = 0.5
 _CONSOLE_CLOSE_GRACE_S = 4.5  # Windows ends the process 5 s after its console is closed
 
 
@@ -85,9 +86,10 @@ class InterruptibleClock:
     def sleep(self, duration_s: float) -> None:
         with self._interrupts.waiting():
             # In slices: on Windows only Ctrl-C wakes a sleep.
-            while duration_s > 0:
-                self._clock.sleep(min(duration_s, 0.5))
-                duration_s -= 0.5
+            while duration_s > _SLICE_S:
+                self._clock.sleep(_SLICE_S)
+                duration_s -= _SLICE_S
+            self._clock.sleep(duration_s)
 
 
 @contextmanager

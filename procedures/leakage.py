@@ -88,6 +88,11 @@ class LeakageScan(Procedure):
                 analyzer.check_frequency(channel.frequency_hz, channel)
         with blaming("rbw"):
             analyzer.check_rbw(self.rbw_hz)
+        with blaming("antenna_height"):
+            instruments.mast.check_height(self.antenna_height_m)
+        with blaming("angle_step"):
+            for angle_deg in self.grid().get("angle_deg", []):
+                instruments.turntable.within_travel(angle_deg)
         bench.check_coverage(self.frequencies_hz, "receive", "feed")
         if self.service_level is not None:
             with blaming("service_level"):

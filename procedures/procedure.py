@@ -11,7 +11,7 @@ from rfbench.core.errors import BenchKeyError, InputError, KeyedError
 from rfbench.core.fields import Model, Word
 from rfbench.core.runfile import RunReader
 from rfbench.instruments.base import Instrument
-from rfbench.instruments.roles import Analyzer, Attenuator, Generator, Mast, Turntable, TvAnalyzer
+from rfbench.instruments.roles import Analyzer, Attenuator, Generator, Mast, PowerMeter, Turntable, TvAnalyzer
 
 if TYPE_CHECKING:
     from rfbench.procedures.runner import Run
@@ -29,6 +29,7 @@ class Roles(dict[str, Instrument]):
     tv_analyzer: TvAnalyzer
     turntable: Turntable
     mast: Mast
+    power_meter: PowerMeter
 
     def __init__(self, instruments: Mapping[str, Instrument]) -> None:
         super().__init__(instruments)

@@ -181,7 +181,7 @@ class _RelationSearch:
         plan, steps = self.plan, len(self.reductions_db)
         assert plan.wanted.level_dbm is not None
         strongest_dbm = plan.interferer.at_receiver_dbm(
-            self.run.bench, self.interferer_hz, plan.interferer.level_dbm, 0
+            self.run.bench, self.interferer_hz, plan.interferer.level_dbm, None
         )
         start_db = plan.start_db - plan.wanted.level_dbm + strongest_dbm
         start = max((step for step in range(steps) if self.reductions_db[step] >= start_db - 1e-9), default=0)

@@ -72,6 +72,8 @@ class BerCapture(ReceiverTest):
 
     def check(self, bench: Bench, instruments: Roles) -> None:
         self.wanted.check(bench, instruments)
+        if self.ber_threshold is not None and not instruments.tv_analyzer.counts_errors:
+            raise KeyedError("ber_threshold", f"{instruments.tv_analyzer} reads no BER. Judge by min_mer instead.")
         if self.min_cn_db is not None and "analyzer" not in instruments:
             raise KeyedError("min_cn", "the C/N needs an analyzer in the bench, and a wanted level in the plan.")
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from rfbench.analysis.captures import CaptureOutcome
+from rfbench.analysis.findings import Findings
 from rfbench.analysis.leakage import LeakageOutcome
 from rfbench.analysis.outcome import Outcome
 from rfbench.analysis.protection import ProtectionOutcome
@@ -14,10 +15,12 @@ from rfbench.core.fields import Model, file_key
 from rfbench.core.quantities import format_duration, format_frequency
 from rfbench.core.runfile import RunInfo
 from rfbench.reports.document import Chapter, Section, Table
+from rfbench.reports.findings import findings_sections
 from rfbench.reports.leakage import leakage_sections
 from rfbench.reports.receivers import capture_sections, protection_sections, waterfall_sections
 
 _RESULT_SECTIONS: dict[type, Callable[[Any], list[Section]]] = {
+    Findings: findings_sections,
     LeakageOutcome: leakage_sections,
     ProtectionOutcome: protection_sections,
     CaptureOutcome: capture_sections,

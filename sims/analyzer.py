@@ -34,6 +34,7 @@ class SimulatedAnalyzer(ScpiInstrument):
     default_points: ClassVar[int]
     noise_dbm_per_hz: ClassVar[float]
     """With no attenuation."""
+    byte_order = "<"
 
     def __init__(self, role: str, world: World) -> None:
         self._rng = world.rng(role)
@@ -135,9 +136,9 @@ class SimulatedAnalyzer(ScpiInstrument):
             self._previous_dbm = self._latest_dbm = self._measure_dbm(1)
         return _FROM_DBM[self.unit](self._shown_dbm())
 
-    def trace_reply(self, dtype: str) -> bytes:
+    def trace_reply(self) -> bytes:
         if self.is_binary:
-            return syntax.block(self.trace().astype(dtype).tobytes())
+            return syntax.block(self.trace().astype(f"{self.byte_order}f4").tobytes())
         return ",".join(f"{level:.6E}" for level in self.trace()).encode()
 
     def format_command(self) -> Command:

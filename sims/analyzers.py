@@ -1,8 +1,11 @@
 """The dialects of spectrum analyzers."""
 
+from rfbench.sims import syntax
 from rfbench.sims.analyzer import SimulatedAnalyzer, nearest_step
 from rfbench.sims.detection import Detector
-from rfbench.sims.instrument import SERIAL, Command, reading
+from rfbench.sims.instrument import SERIAL, Command, action, reading
+
+_TRACE_MODES = ("WRITe", "AVERage", "MAXHold", "MINHold")
 
 
 class Fsv(SimulatedAnalyzer):
@@ -40,10 +43,146 @@ class Fsv(SimulatedAnalyzer):
             "[SENSe]:SWEep|AVERage:COUNt": self.number("sweep_count", 0, 32767, snap=round),
             "[SENSe]:AVERage:TYPE": self.choice("average_type", "VIDeo", "LINear", "POWer"),
             "[SENSe]:DETector[:FUNCtion]": self.choice("detector_word", *detectors),
-            "DISPlay[:WINDow]:TRACe:MODE": self.choice("trace_mode", "WRITe", "AVERage", "MAXHold", "MINHold"),
+            "DISPlay[:WINDow]:TRACe:MODE": self.choice("trace_mode", *_TRACE_MODES),
+            "CALCulate:MARKer[:STATe]": Command(lambda _: None, lambda _: "1"),
             "DISPlay[:WINDow]:TRACe:Y[:SCALe]:RLEVel": self.number("reference_dbm", -130, 30, "DBM"),
             "INPut:ATTenuation": self.coupled("auto_attenuation", attenuation),
             "INPut:ATTenuation:AUTO": self.switch("auto_attenuation"),
             "STATus:QUEStionable:POWer[:CONDition]": reading(lambda: str(self.mixer_overload + 4 * self.if_overload)),
-            "TRACe[:DATA]": reading(lambda: self.trace_reply("<f4")),
+            "TRACe[:DATA]": reading(self.trace_reply),
+        }
+
+
+class AveragingAnalyzer(SimulatedAnalyzer):
+    """Its average detector does whatever the average type says, and that starts as log."""
+
+    _AVERAGES: dict[str, Detector] = {"RMS": "power", "POW": "power", "SCAL": "voltage", "VOLT": "voltage"}
+    _OTHERS: dict[str, Detector] = {"NEG": "minimum", "SAMP": "sample"}
+
+    def reset(self) -> None:
+        super().reset()
+        self.detector_word, self.average_type, self.mode = "NORM", "LOG", "SA"
+
+    def detector(self) -> Detector:
+        if self.detector_word == "AVER":
+            return self._AVERAGES.get(self.average_type, "log")
+        return self._OTHERS.get(self.detector_word, "peak")
+
+
+class Psa(AveragingAnalyzer):
+    identity = f"Agilent Technologies, E4440A, {SERIAL}, A.11.13"
+    no_error = '+0,"No error"'
+    clips = True
+    top_hz = 26.5e9
+    default_points = 601  # unconfirmed, as is the noise
+    noise_dbm_per_hz = -153.0
+    order_word = "SWAP"  # as its last user left it: a reset does not touch it
+
+    @property
+    def byte_order(self) -> str:  # type: ignore[override]
+        return ">" if self.order_word == "NORM" else "<"
+
+    def format(self, value: float) -> str:
+        mantissa, exponent = f"{value:+.16E}".split("E")
+        return f"{mantissa}E{int(exponent):+04d}"
+
+    def _detector_commands(self) -> dict[str, Command]:
+        def write(arguments: list[str]) -> None:
+            word = syntax.keyword(syntax.only(arguments), "NORMal", "AVERage", "POSitive", "SAMPle", "NEGative", "RMS")
+            self.detector_word = "AVER" if word == "RMS" else word
+            self.average_type = "RMS" if word == "RMS" else self.average_type
+
+        return {"[SENSe]:DETector[:FUNCtion]": Command(write, lambda _: self.detector_word)}
+
+    def commands(self) -> dict[str, Command]:
+        steps = nearest_step(1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.6, 4.3, 5.1, 6.2, 7.5, 8.2, 9.1)
+        attenuation = self.number("attenuation_db", 0, 70, "DB", lambda db: 2 * round(db / 2))
+        return {
+            **super().commands(),
+            **self.bandwidth_commands(1, 8e6, steps),
+            **self._detector_commands(),
+            "INSTrument[:SELect]": self.choice("mode", "SA"),
+            "[SENSe]:SWEep:POINts": self.number("points", 101, 8192, snap=round),
+            "[SENSe]:AVERage:TYPE": self.choice("average_type", "RMS", "LOG", "SCALar"),
+            "DISPlay:WINDow:TRACe:Y[:SCALe]:RLEVel": self.number("reference_dbm", -170, 30, "DBM"),
+            "[SENSe]:POWer[:RF]:ATTenuation": self.coupled("auto_attenuation", attenuation),
+            "FORMat:BORDer": self.choice("order_word", "NORMal", "SWAPped"),
+            "STATus:QUEStionable:POWer:CONDition": reading(lambda: f"+{64 * self.mixer_overload}"),
+            "STATus:QUEStionable:INTegrity:CONDition": reading(lambda: f"+{16 * self.if_overload}"),
+            "TRACe[:DATA]": reading(self.trace_reply),
+        }
+
+
+class XSeries(Psa):
+    identity = f"Keysight Technologies,N9020A,{SERIAL},A.13.15"
+    default_points = 1001
+    noise_dbm_per_hz = -151.0
+
+    def reset(self) -> None:
+        super().reset()
+        self.continuous, self.order_word = False, "NORM"
+
+    def _detector_commands(self) -> dict[str, Command]:
+        detector = self.choice("detector_word", "NORMal", "AVERage", "POSitive", "SAMPle", "NEGative")
+        return {"[SENSe]:DETector:TRACe": detector, "CONFigure:SANalyzer": action(self.reset)}
+
+
+class Dsa800(SimulatedAnalyzer):
+    identity = f"Rigol Technologies,DSA875,{SERIAL},00.01.16"
+    no_error = '0,"No Error"'
+    top_hz = 7.5e9
+    default_points = 601
+    noise_dbm_per_hz = -137.0  # unconfirmed
+    _DETECTORS: dict[str, Detector] = {"NEG": "minimum", "RMS": "power", "SAMP": "sample", "VAV": "voltage"}
+
+    def reset(self) -> None:
+        super().reset()
+        self.detector_word, self.format_word = "POS", "ASC"
+
+    def detector(self) -> Detector:
+        return self._DETECTORS.get(self.detector_word, "peak")
+
+    def wait(self) -> str:
+        return "0" if self.is_sweeping else "1"
+
+    def trace_reply(self) -> bytes:
+        return syntax.block(",".join(f" {level:.6e}" for level in self.trace()).encode(), digits=9)
+
+    def commands(self) -> dict[str, Command]:
+        detectors = ("NEGative", "NORMal", "POSitive", "RMS", "SAMPle", "VAVerage")
+        return {
+            **super().commands(),
+            **self.bandwidth_commands(10, 1e6, nearest_step(1, 3)),
+            "[SENSe]:BANDwidth|BWIDth:VIDeo": self.number("vbw_hz", 1, 3e6, "HZ", nearest_step(1, 3)),
+            "[SENSe]:DETector[:FUNCtion]": self.choice("detector_word", *detectors),
+            "DISPlay:WINdow:TRACe:Y[:SCALe]:RLEVel": self.number("reference_dbm", -100, 20, "DBM"),
+            "[SENSe]:POWer[:RF]:ATTenuation": self.coupled("auto_attenuation", self.number("attenuation_db", 0, 30)),
+            "FORMat[:TRACe][:DATA]": self.choice("format_word", "ASCii"),
+            "STATus:OPERation:CONDition": reading(lambda: str(8 * self.is_sweeping)),
+            "TRACe[:DATA]": reading(self.trace_reply),
+        }
+
+
+class Ssa3000x(AveragingAnalyzer):
+    identity = f"Siglent Technologies,SSA3032X,{SERIAL},1.3.9.6"
+    top_hz = 3.2e9
+    default_points = 751
+    noise_dbm_per_hz = -141.0  # unconfirmed
+
+    def wait(self) -> str:
+        return "1"
+
+    def commands(self) -> dict[str, Command]:
+        return {
+            **super().commands(),
+            **self.bandwidth_commands(10, 1e6, nearest_step(1, 3)),
+            "[SENSe]:FREQuency:SPAN": self.number("span_hz", 100, self.top_hz, "HZ"),
+            "[SENSe]:FREQuency:SPAN:ZERO": action(lambda: setattr(self, "span_hz", 0.0)),
+            "[SENSe]:DETector:TRACe": self.choice(
+                "detector_word", "NEGative", "POSitive", "SAMPle", "AVERage", "NORMAL"
+            ),
+            "[SENSe]:AVERage:TYPE": self.choice("average_type", "LOGPower", "POWer", "VOLTage"),
+            "DISPlay:WINDow:TRACe:Y[:SCALe]:RLEVel": self.number("reference_dbm", -100, 30, "DBM"),
+            "[SENSe]:POWer[:RF]:ATTenuation": self.coupled("auto_attenuation", self.number("attenuation_db", 0, 50)),
+            "TRACe[:DATA]": reading(lambda: self.trace_reply() + b","),
         }

@@ -40,7 +40,7 @@ class Cables:
         noise_per_carrier = linear(-source.cn_db) if source.on and source.cn_db is not None else 0.0
         for section in world.scene.sections:
             carrier_mw *= linear(section.gain_db)
-            noise_per_carrier += linear(world.attenuation_db * section.attenuated - section.cn_db)
+            noise_per_carrier += linear(world.true_attenuation_db() * section.attenuated - section.cn_db)
             if section.name == world.test_point:
                 break
         return carrier_mw * source.on, carrier_mw * noise_per_carrier
@@ -49,7 +49,9 @@ class Cables:
         """Its flat top at the receiver; a plain carrier is 1 Hz wide."""
         world, source = self._world, self._world.sources["interferer"]
         frequency_hz = source.frequency_hz.commanded
-        power_mw = linear(source.level_dbm - value_at(self._interferer_loss, frequency_hz) - world.attenuation_db)
+        power_mw = linear(
+            source.level_dbm - value_at(self._interferer_loss, frequency_hz) - world.true_attenuation_db()
+        )
         wide_hz = width_hz(source.modulation) or (world.interferer_bandwidth_hz if source.modulation else 1.0)
         return Band.around(frequency_hz, wide_hz, power_mw * source.on)
 

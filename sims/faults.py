@@ -15,7 +15,7 @@ _REPLY_FAULTS = ("late", "split", "garbled", "missing", "no-value")
 class Saboteur:
     """Stands between one instrument and its wire."""
 
-    def __init__(self, instrument: SimulatedInstrument, drop_all: Callable[[], None]) -> None:
+    def __init__(self, instrument: SimulatedInstrument, roles: list[str], drop_all: Callable[[], None]) -> None:
         self._instrument = instrument
         self._world = world = instrument.world
         self._drop_all = drop_all
@@ -24,7 +24,7 @@ class Saboteur:
         self._faults = [
             fault
             for fault in world.scene.faults
-            if fault.role == instrument.role and (fault.chance is not None or world.sitting == 0)
+            if fault.role in roles and (fault.chance is not None or world.sitting == 0)
         ]
         self._seen = [0] * len(self._faults)
 
@@ -32,7 +32,7 @@ class Saboteur:
         instrument, world = self._instrument, self._world
         striking = {fault.kind: fault for fault in self._striking(message)}
         for fault in striking.values():
-            world.afflict(fault.kind, instrument.role, fault.lasting_s)
+            world.afflict(fault.kind, fault.role if fault.kind == "stall" else instrument.role, fault.lasting_s)
         if striking.keys() & {"reset", "preset"}:
             instrument.power_cycle()
         if striking.keys() & {"reset", "drop"} or world.suffers("dead", instrument.role):
@@ -57,7 +57,7 @@ class Saboteur:
         header = re.match(rb"#([1-9])", reply)
         header_bytes = 2 + int(header[1]) if header else 0
         if kind == "garbled":  # the bytes of a block carry no check, so only its header can be seen to be wrong
-            position = int(self._rng.integers(header_bytes or len(reply)))
+            position = int(self._rng.integers(header_bytes or len(reply) or 1))
             reply = reply[:position] + b"\xbf" + reply[position + 1 :]
         elif kind == "no-value":
             reply = self._without_value(reply, header_bytes)

@@ -4,6 +4,7 @@ from typing import ClassVar
 
 from rfbench.sims.instrument import SERIAL, Command, ScpiInstrument, reading
 from rfbench.sims.state import Source
+from rfbench.sims.syntax import CommandError
 
 
 class SimulatedGenerator(ScpiInstrument):
@@ -16,6 +17,7 @@ class SimulatedGenerator(ScpiInstrument):
 
     def reset(self) -> None:
         self.output, self.modulation = False, True
+        self.source.modulation = self.source.cn_db = None
         self.frequency_hz, self.level_dbm = 1e9, self.level_range_dbm[0]
 
     @property
@@ -123,3 +125,122 @@ class Sfu(SimulatedGenerator):
             "[SOURce]:NOISe:COUPling": self.switch("noise_coupling"),
             "[SOURce]:NOISe:CN": self.number("cn_db", -35, 60, "DB", lambda db: round(db, 1)),
         }
+
+
+class E4421b(E8257d):
+    identity = f"Hewlett-Packard, ESG-3000B, {SERIAL}, B.03.86"
+    frequency_range_hz = (250e3, 3e9)
+    _LEVELLED_TO_DBM = 13.0  # unconfirmed
+
+    def commands(self) -> dict[str, Command]:
+        unleveled = reading(lambda: str(2 * (self.output and self.level_dbm > self._LEVELLED_TO_DBM)))
+        return super().commands() | {"STATus:QUEStionable:POWer:CONDition": unleveled}
+
+
+class VectorGenerator(SimulatedGenerator):
+    """Output, modulation and playback must all be on for a waveform to be sent."""
+
+    def reset(self) -> None:
+        super().reset()
+        self.waveform, self.playback, self.iq = "", False, True
+
+    def handle(self, message: str) -> bytes | None:
+        reply = super().handle(message)
+        self.source.modulation = self.waveform if self.modulation and self.playback and self.iq else None
+        return reply
+
+
+class Mxg(VectorGenerator, E8257d):
+    identity = f"Agilent Technologies, N5182A, {SERIAL}, A.01.86"
+    frequency_range_hz = (100e3, 6e9)
+    level_range_dbm = (-144.0, 19.0)
+
+    def commands(self) -> dict[str, Command]:
+        arb = {
+            "[SOURce]:RADio:ARB:WAVeform": self.text("waveform"),
+            "[SOURce]:RADio:ARB[:STATe]": self.switch("playback"),
+        }
+        return super().commands() | arb
+
+
+class Smbv(VectorGenerator):
+    identity = f"Rohde&Schwarz,SMBV100B,1423.1003K02/{SERIAL},4.70"
+    frequency_range_hz = (9e3, 6e9)
+    level_range_dbm = (-145.0, 30.0)  # unconfirmed
+    cap_dbm = 30.0
+
+    def reset(self) -> None:
+        super().reset()
+        self.iq = False
+
+    def commands(self) -> dict[str, Command]:
+        return super().commands() | {
+            "[SOURce]:POWer:LIMit[:AMPLitude]": self.number("cap_dbm", *self.level_range_dbm, "DBM"),
+            "[SOURce]:MODulation[:ALL][:STATe]": self.switch("modulation"),
+            "[SOURce]:BB:ARBitrary:WAVeform:SELect": self.text("waveform"),
+            "[SOURce]:BB:ARBitrary:STATe": self.switch("playback"),
+            "[SOURce]:IQ:STATe": self.switch("iq"),
+        }
+
+
+class Mg3710a(VectorGenerator):
+    identity = f"ANRITSU,MG3710A,{SERIAL},2.00"
+    frequency_range_hz = (100e3, 6e9)
+    level_range_dbm = (-144.0, 17.0)  # unconfirmed
+    unit, loaded = "DBM", ""
+
+    def _select(self, arguments: list[str]) -> None:
+        if ",".join(arguments) != self.loaded:
+            raise CommandError(-221, "Settings conflict")
+        self.waveform = self.loaded
+
+    def commands(self) -> dict[str, Command]:
+        return super().commands() | {
+            "UNIT:POWer": self.choice("unit", "DBM"),
+            "OUTPut:MODulation[:STATe]": self.switch("modulation"),
+            "MMEMory:LOAD:WAVeform:WMA": self.text("loaded"),
+            "[SOURce]:RADio:ARB:WMA:WAVeform": Command(self._select, lambda _: self.waveform or "NONE"),
+            "[SOURce]:RADio:ARB[:STATe]": self.switch("playback"),
+        }
+
+
+class Mg3700a(Mg3710a):
+    """Unconfirmed throughout: it follows the same recollection as the driver, and so proves nothing about it."""
+
+    identity = f"ANRITSU,MG3700A,{SERIAL},1.00"
+    frequency_range_hz = (250e3, 6e9)
+
+    def reset(self) -> None:
+        super().reset()
+        self.has_headers = self.playback = True
+
+    def _headed(self, header: str, command: Command, unit: str = "") -> Command:
+        def query(arguments: list[str]) -> str:
+            assert command.query is not None
+            value = str(command.query(arguments))
+            return f"{header} {value}{unit}" if self.has_headers else value
+
+        return Command(command.write, query)
+
+    def commands(self) -> dict[str, Command]:
+        return {
+            "HEAD": self.switch("has_headers"),
+            "FREQ": self._headed("FREQ", self.number("frequency_hz", *self.frequency_range_hz, "HZ"), "HZ"),
+            "OLVL": self._headed("OLVL", self.number("level_dbm", -140, 13, "DBM"), "DBM"),
+            "LVL": self._headed("LVL", self.switch("output")),
+            "MOD": self._headed("MOD", self.switch("modulation")),
+            "LDFILE": self.text("loaded"),
+            "LOADEDFILESEL": Command(self._select),
+        }
+
+
+class AnyGenerator(E8257d):
+    """Behind a command map."""
+
+    identity = f"Any generator,{SERIAL}"
+
+    def _send(self, arguments: list[str]) -> None:
+        self.source.modulation = None if arguments == ["none"] else arguments[0]
+
+    def commands(self) -> dict[str, Command]:
+        return super().commands() | {"SIM:SIGNAL": Command(self._send)}

@@ -18,7 +18,8 @@ _EVENT_BITS = {1: 32, 2: 16, 3: 8, 4: 4}
 
 
 class SimulatedInstrument(ABC):
-    reply_terminator: ClassVar[bytes] = b"\n"
+    reply_terminator = b"\n"
+    accepts_cr: ClassVar[bool] = False
 
     def __init__(self, role: str, world: World) -> None:
         self.role = role
@@ -166,6 +167,11 @@ class ScpiInstrument(SimulatedInstrument):
         return Command(
             lambda arguments: setattr(self, attribute, syntax.boolean(syntax.only(arguments))),
             lambda _: str(int(getattr(self, attribute))),
+        )
+
+    def text(self, attribute: str) -> Command:
+        return Command(
+            lambda arguments: setattr(self, attribute, ",".join(arguments)), lambda _: getattr(self, attribute)
         )
 
     def choice(self, attribute: str, *words: str) -> Command:

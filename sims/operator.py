@@ -63,6 +63,8 @@ class SimulatedOperator:
             return receiver.picture(facts["monitor"])
         if facts["role"] == "analyzer":
             return self._read_analyzer(facts)
+        if facts["role"] == "power_meter":
+            return f"{10 * math.log10(self._world.metered_mw() + 1e-7):.2f}"
         if quantity == "locked":
             return "yes" if receiver.is_locked else "no"
         value = getattr(receiver, quantity)

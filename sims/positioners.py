@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import ClassVar
 
 from rfbench.sims.instrument import SERIAL, SimulatedInstrument
 from rfbench.sims.state import Motion
@@ -68,3 +69,114 @@ class Ets2090(SimulatedPositioner):
             self.world.polarization.command(word[1])
         else:
             self.event_status |= 32
+
+
+class AnyPositioner(Ets2090):
+    """Behind a command map."""
+
+    def reset(self) -> None:
+        super().reset()
+        self.has_decimals = True
+
+
+class Controller(SimulatedInstrument):
+    """Drives both axes. A device has the name that the bench gives it, or else its usual ones."""
+
+    usual_devices: ClassVar[dict[str, str]]
+
+    def reset(self) -> None:
+        entries = self.world.bench.instruments.by_role()
+        named = {entry.device: role for role, entry in entries.items() if role in _TRAVEL and entry.device}
+        self.devices = self.usual_devices | named
+        self.axis = "mast"
+
+    @property
+    def motion(self) -> Motion:
+        return self.world.mast_cm if self.axis == "mast" else self.world.turntable_deg
+
+    def seek(self, target: float) -> bool:
+        low, high = _TRAVEL[self.axis]
+        if low <= target <= high:
+            self.motion.seek(target)
+        return low <= target <= high
+
+
+class EmCenter(Controller):
+    accepts_cr = True
+    usual_devices = {"1A": "mast", "1B": "turntable"}
+
+    def handle(self, message: str) -> bytes | None:
+        if message.upper() == "*IDN?":
+            return f"ETS-Lindgren EMCenter version 4.6.10 {SERIAL}".encode()
+        if message[:2].upper() not in self.devices:
+            return b"ERROR 20"
+        self.axis = self.devices[message[:2].upper()]
+        return self._answer(message[2:].upper()).encode()
+
+    def _answer(self, command: str) -> str:
+        motion, is_mast = self.motion, self.axis == "mast"
+        if seek := re.fullmatch(r"SK (-?\d+\.?\d*)", command):
+            return "OK" if self.seek(float(seek[1])) else "ERROR 6"
+        if command == "ST":
+            motion.stop()
+        elif command in ("PH", "PV") and is_mast:
+            self.world.polarization.command(command[1])
+        else:
+            return {
+                "CP?": f"{motion.position:.2f} {'CM' if is_mast else 'DEGREES'}",
+                "DIR?": str(int(math.copysign(motion.is_moving, motion.target - motion.position))),
+                "P?": str(int(self.world.polarization.commanded == "H")),
+                "ERR?": "0",
+            }.get(command, "ERROR 3")
+        return "OK"
+
+
+class Innco(Controller):
+    usual_devices = {"MA1": "mast", "DT1": "turntable", "0": "mast", "1": "turntable"}
+    identity = f"inncoCO3000/{SERIAL}/1.02"
+    loaded: float | None = None
+
+    def handle(self, message: str) -> bytes | None:
+        return (self.answer(message.split()) or "1").encode()
+
+    def position(self) -> str:
+        return f"{self.motion.position:.1f}"
+
+    def answer(self, words: list[str]) -> str | None:
+        """None for a setting that was taken."""
+        is_mast = self.axis == "mast"
+        match words:
+            case ["LD", device, "DV"] if device in self.devices:
+                self.axis = self.devices[device]
+            case ["LD", value, unit, "NP", *rest] if re.fullmatch(r"-?\d+\.?\d*", value):
+                self.loaded = float(value) if unit == ("CM" if is_mast else "DG") else None
+                return "E - V" if self.loaded is None else self.answer(rest) if rest else None
+            case ["GO"]:
+                return None if self.loaded is not None and self.seek(self.loaded) else "E - V"
+            case ["ST"]:
+                self.motion.stop()
+            case ["PH" | "PV" as word] if is_mast:
+                self.world.polarization.command(word[1])
+            case _:
+                limits = zip(("LL", "UL") if is_mast else ("CL", "WL"), _TRAVEL[self.axis], strict=True)
+                is_turning = is_mast and self.clock.now() < self.world.polarization.settled_at_s
+                return {
+                    "*IDN?": self.identity,
+                    "CP": self.position(),
+                    "BU": str(int(self.motion.is_moving or is_turning)),
+                    "P?": str(int(self.world.polarization.value == "V")),
+                    **{word: f"{limit:.0f}" for word, limit in limits},
+                }.get(" ".join(words), "E - S")
+        return None
+
+
+class Maturo(Innco):
+    usual_devices = {"0": "mast", "1": "turntable"}
+    identity = f"Maturo,NCD_{SERIAL}"
+
+    def handle(self, message: str) -> bytes | None:
+        reply = self.answer(message.split()) if len(message) <= 32 else "E - S"
+        return None if reply is None else reply.rjust(5).encode()
+
+    def position(self) -> str:
+        return f"{self.motion.position:.0f}"

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from rfbench.core.bench import Instruments
+from rfbench.core.calibration import CalibrationField
 from rfbench.core.curves import AntennaFactorCurve, FieldCurve, GainCurve, LossCurve
 from rfbench.core.errors import InputError, suggest
 from rfbench.core.fields import (
@@ -45,6 +46,7 @@ class PathScene(Model):
     cable_loss: LossCurve | None = None
     preamp_gain: GainCurve | None = None
     feed_loss: LossCurve | None = None
+    attenuation: CalibrationField | None = None
     wanted_loss: LossCurve | None = None
     interferer_loss: LossCurve | None = None
     noise_figure_db: Annotated[Decibels, NotNegative] = written("2.4 dB")

@@ -23,7 +23,8 @@ _STOP_POLL_S = 0.05
 
 
 class Connection:
-    def __init__(self, peer: socket.socket, clock: Clock) -> None:
+    def __init__(self, peer: socket.socket, clock: Clock, ends_at_cr: bool) -> None:
+        self._ends_at_cr = ends_at_cr
         peer.setblocking(False)
         peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.socket = peer
@@ -61,7 +62,7 @@ class Connection:
             data = self.socket.recv(65536)
         except OSError:
             data = b""
-        self._received += data.decode("latin-1")
+        self._received += (data.replace(b"\r", b"\n") if self._ends_at_cr else data).decode("latin-1")
         if not data or len(self._received) > MAX_MESSAGE_BYTES:
             self.close()
         while self.is_open and (end := message_end(self._received)) is not None:
@@ -75,6 +76,8 @@ class Connection:
 
 
 class Server:
+    ends_at_cr = False
+
     def __init__(self, respond: Callable[[str, Connection], None], clock: Clock, host: str = LOOPBACK) -> None:
         try:
             self.listener = socket.create_server((host, 0))
@@ -95,7 +98,7 @@ class Server:
         self.connections = [connection for connection in self.connections if connection.is_open]
         if self.listener in readable:
             with contextlib.suppress(OSError):
-                self.connections.append(Connection(self.listener.accept()[0], self._clock))
+                self.connections.append(Connection(self.listener.accept()[0], self._clock, self.ends_at_cr))
 
     def drop_connections(self) -> None:
         for connection in self.connections:

@@ -1,76 +1,116 @@
 """A whole simulated bench, listening on free ports."""
 
 import re
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Self
 
-from rfbench.core.bench import Bench
-from rfbench.core.clock import Clock
-from rfbench.core.errors import BenchKeyError
-from rfbench.sims import analyzers, attenuators, generators, positioners, tv
+from rfbench.sims import analyzers, attenuators, generators, meters, positioners, tv
 from rfbench.sims.faults import Saboteur
 from rfbench.sims.instrument import SimulatedInstrument
 from rfbench.sims.operator import SimulatedOperator
-from rfbench.sims.scene import Scene
 from rfbench.sims.server import LOOPBACK, Connection, Server
 from rfbench.sims.world import World
 
 SIMULATORS: dict[str, type[SimulatedInstrument]] = {
     "rs-fsv": analyzers.Fsv,
+    "agilent-psa": analyzers.Psa,
+    "keysight-x": analyzers.XSeries,
+    "rigol-dsa800": analyzers.Dsa800,
+    "siglent-ssa3000x": analyzers.Ssa3000x,
     "agilent-e8257d": generators.E8257d,
+    "agilent-e4421b": generators.E4421b,
+    "keysight-mxg": generators.Mxg,
+    "rs-smb": generators.Smbv,
     "rs-sfu": generators.Sfu,
+    "anritsu-mg3710a": generators.Mg3710a,
+    "anritsu-mg3700a": generators.Mg3700a,
     "rs-etl": tv.Etl,
+    "rs-fsl-k20": tv.FslK20,
+    "linux-dvb": tv.DvbFrontend,
     "keysight-11713b": attenuators.Keysight11713b,
+    "agilent-11713a": attenuators.Agilent11713a,
+    "keysight-j7211": attenuators.J7211,
+    "rs-rsc": attenuators.Rsc,
+    "weinschel-8320": attenuators.Weinschel8320,
+    "minicircuits-rcdat": attenuators.Rcdat,
     "ets-2090": positioners.Ets2090,
+    "ets-emcenter": positioners.EmCenter,
+    "innco-co3000": positioners.Innco,
+    "maturo-ncd": positioners.Maturo,
+    "agilent-e4419b": meters.E4419b,
 }
+_BEHIND_A_MAP: dict[str, type[SimulatedInstrument]] = {
+    "analyzer": analyzers.Fsv,
+    "generator": generators.AnyGenerator,
+    "interferer": generators.AnyGenerator,
+    "tv_analyzer": tv.AnyTvAnalyzer,
+    "attenuator": attenuators.Rsc,
+    "turntable": positioners.AnyPositioner,
+    "mast": positioners.AnyPositioner,
+    "power_meter": meters.E4419b,
+}
+REPLY_TERMINATORS = {"LF": b"\n", "CR": b"\r", "NUL": b"\0"}
 
 Synonyms = Mapping[str, str]
 """A bench's own spellings of commands, each with the usual spelling that it stands for."""
 
 
+@dataclass(frozen=True)
+class Socket:
+    """One address of the bench, and what to put behind it."""
+
+    roles: list[str]
+    model: str
+    synonyms: Synonyms
+    stands_in: bool = False
+    """For a model that has no simulator of its own, and so not its identity either."""
+
+
 class Simulation:
     def __init__(
-        self,
-        bench: Bench,
-        scene: Scene,
-        clock: Clock,
-        synonyms: Mapping[str, Synonyms],
-        tell: Callable[[str], None],
-        host: str = LOOPBACK,
-        sitting: int = 0,
+        self, world: World, sockets: Sequence[Socket], tell: Callable[[str], None], host: str = LOOPBACK
     ) -> None:
-        self.world = World(scene, bench, clock, sitting)
-        self.operator = SimulatedOperator(self.world, tell)
+        self.world = world
+        self.operator = SimulatedOperator(world, tell)
         self.instruments: dict[str, SimulatedInstrument] = {}
         self.servers: list[Server] = []
+        self._host = host
         addresses: dict[str, str] = {}
-        with ExitStack() as stack:
-
-            def listen(respond: Callable[[str, Connection], None]) -> Server:
-                self.servers.append(stack.enter_context(closing(Server(respond, clock, host))))
-                return self.servers[-1]
-
-            for role, entry in bench.instruments.by_role().items():
-                if entry.driver == "manual":
-                    continue
-                if entry.driver not in SIMULATORS:
-                    problem = f"there is no simulator of {entry.driver}. Rehearse with another driver."
-                    raise BenchKeyError(("instruments", role, "driver"), problem)
-                self.instruments[role] = SIMULATORS[entry.driver](role, self.world)
-                port = _Port(self.instruments[role], synonyms.get(role, {}))
-                port.server = listen(port.respond)
-                addresses[role] = port.server.address
-            ear = listen(self.operator.hear).address
-            self._listening = stack.pop_all()
-        self.bench = bench.with_addresses(addresses, ear).model_copy(update={"visa_library": "@py"})
+        try:
+            for socket in sockets:
+                addresses |= dict.fromkeys(socket.roles, self.attach(socket).address)
+            ear = self.listen(self.operator.hear)
+        except BaseException:
+            self.__exit__()
+            raise
+        standing_in = [role for socket in sockets if socket.stands_in for role in socket.roles]
+        bench = world.bench.with_entries({role: {"check_model": False} for role in standing_in})
+        self.bench = bench.with_addresses(addresses, ear.address).model_copy(update={"visa_library": "@py"})
         """The bench with the simulators' addresses in place of the real ones."""
+
+    def listen(self, respond: Callable[[str, Connection], None]) -> Server:
+        self.servers.append(Server(respond, self.world.clock, self._host))
+        return self.servers[-1]
+
+    def attach(self, socket: Socket) -> Server:
+        role = socket.roles[0]
+        entry = self.world.bench.instruments.by_role()[role]
+        instrument = (_BEHIND_A_MAP[role] if socket.model == "scpi" else SIMULATORS[socket.model])(role, self.world)
+        if entry.reply_terminator:
+            instrument.reply_terminator = REPLY_TERMINATORS[entry.reply_terminator]
+        self.instruments |= dict.fromkeys(socket.roles, instrument)
+        port = _Port(instrument, socket)
+        port.server = self.listen(port.respond)
+        port.server.ends_at_cr = instrument.accepts_cr or entry.terminator == "CR"
+        return port.server
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._listening.close()
+        for server in self.servers:
+            server.close()
 
 
 class _Port:
@@ -78,9 +118,9 @@ class _Port:
 
     server: Server
 
-    def __init__(self, instrument: SimulatedInstrument, synonyms: Synonyms) -> None:
-        self._instrument = instrument
-        self._saboteur = Saboteur(instrument, lambda: self.server.drop_connections())
+    def __init__(self, instrument: SimulatedInstrument, socket: Socket) -> None:
+        self._instrument, synonyms = instrument, socket.synonyms
+        self._saboteur = Saboteur(instrument, socket.roles, lambda: self.server.drop_connections())
         self._usual = list(synonyms.values())
         spellings = [re.escape(own.lstrip(":")).replace(r"\{value\}", "([^;]*)") for own in synonyms]
         self._spellings = [re.compile(f":?{spelling}", re.IGNORECASE) for spelling in spellings]

@@ -1,7 +1,10 @@
 """Simulated TV analyzers."""
 
+import math
+import re
+
 from rfbench.sims import syntax
-from rfbench.sims.instrument import SERIAL, Command, ScpiInstrument, action, reading
+from rfbench.sims.instrument import SERIAL, Command, ScpiInstrument, SimulatedInstrument, action, reading
 
 
 class Etl(ScpiInstrument):
@@ -53,3 +56,85 @@ class Etl(ScpiInstrument):
             "SIM:RESET_COUNTERS": action(receiver.reset_counters),
             "SIM:CONSTELLATION": reading(lambda: ",".join(f"{value:.4f}" for value in receiver.constellation())),
         }
+
+
+class FslK20(Etl):
+    identity = f"Rohde&Schwarz,FSL-6,{SERIAL}/006,2.51"
+
+    def reset(self) -> None:
+        self.roll_off, self.mer_unit = "R015", "PCT"
+        super().reset()
+
+    def _result(self, arguments: list[str]) -> str:
+        """It knows no lock: without a signal it shows the MER of noise."""
+        syntax.keyword(syntax.only(arguments), "MERRms")
+        mer_db = self.receiver.mer_db or 10 * math.log10(int(self.qam[3:]) - 1)
+        return f"{mer_db if self.mer_unit == 'DB' else 100 * 10 ** (-mer_db / 20):.3f}"
+
+    def commands(self) -> dict[str, Command]:
+        lacks = ("SIM:", "SETup:TV:MODE", "CALCulate:DTV:RESult:DEM")
+        return {header: command for header, command in super().commands().items() if not header.startswith(lacks)} | {
+            "[SENSe]:TV:MSTandard:STYPe": self.choice("tv_mode", "ATV", "DTV"),
+            "[SENSe]:DDEMod:FILTer:ALPHa": self.choice("roll_off", "R012", "R013", "R015", "R018"),
+            "CALCulate:DTV:UNIT:POWer:MERRms": self.choice("mer_unit", "DB", "PCT"),
+        }
+
+
+class AnyTvAnalyzer(Etl):
+    """Behind a command map."""
+
+    identity = f"Any TV analyzer,{SERIAL}"
+
+    def reset(self) -> None:
+        self.signal = "nothing"
+        super().reset()
+        self.screen, self.unit = "OVER", "DBM"
+
+    def _retune(self) -> None:
+        self.receiver.tune(self.signal, self.frequency_hz)
+
+    def commands(self) -> dict[str, Command]:
+        return super().commands() | {"SIM:SIGNAL": self.text("signal")}
+
+
+class DvbFrontend(SimulatedInstrument):
+    """The kernel's side of the DVBv5 calls. Its counters move once a second, as a tuner's do."""
+
+    def reset(self) -> None:
+        self.settings: dict[int, int] = {}
+        self.counters = {66: 0, 67: 0}
+        self.counted_at_s = self.clock.now()
+        self.world.receiver.tune("nothing", 0.0)
+
+    def handle(self, message: str) -> bytes | None:
+        request, _, digits = message.partition(" ")
+        if not digits:
+            return f"Linux DVBv5 frontend, {SERIAL}".encode()
+        if not re.fullmatch("([0-9a-f]{2})+", digits):
+            return None
+        return self.ioctl(request, bytes.fromhex(digits)).hex().encode()
+
+    def ioctl(self, request: str, data: bytes) -> bytes:
+        if request == "80046f45":
+            return (0x1F if self.world.receiver.is_locked else 0).to_bytes(4, "little")
+        serve = self._set if request == "40106f52" else self._get
+        return b"".join(serve(data[start : start + 76]) for start in range(0, len(data), 76))
+
+    def _set(self, entry: bytes) -> bytes:
+        number, settings = int.from_bytes(entry[:4], "little"), self.settings
+        settings[number] = int.from_bytes(entry[16:20], "little")
+        if number == 1:
+            qam = {3: "j83c-64qam", 5: "j83c-256qam"}.get(settings.get(4, 0)) if settings.get(8) == 5_274_000 else None
+            signal = {8: "isdbt", 18: qam}.get(settings.get(17, 0)) or "nothing"
+            self.world.receiver.tune(signal, settings.get(3, 0))
+        return entry
+
+    def _get(self, entry: bytes) -> bytes:
+        number, receiver = int.from_bytes(entry[:4], "little"), self.world.receiver
+        if self.clock.now() - self.counted_at_s >= 1:
+            self.counters, self.counted_at_s = {66: int(receiver.errors), 67: int(receiver.bits)}, self.clock.now()
+        decibels = {62: receiver.level_dbm, 63: receiver.mer_db}.get(number)
+        scale, value = (1, round(decibels * 1000)) if decibels is not None else (0, 0)
+        if number in self.counters:
+            scale, value = 3, self.counters[number]
+        return entry[:16] + bytes([1, scale]) + value.to_bytes(8, "little", signed=True) + entry[26:]

@@ -23,6 +23,7 @@ class World:
         self.sitting = sitting
         self._afflicted_until_s: dict[tuple[str, str], float] = {}
         self.scene = scene
+        self.bench = bench
         self.clock = clock
         timing, mast = scene.timing, bench.instruments.mast
         self.sources = {role: Source(Lagging(clock, 1e9, timing.retune_s)) for role in ("generator", "interferer")}
@@ -62,6 +63,18 @@ class World:
     def true_frequency_hz(self, set_hz: float) -> float:
         """A source's frequency by the analyzer's reference."""
         return set_hz * (1 + self.scene.reference_offset_ppm * 1e-6)
+
+    def true_attenuation_db(self) -> float:
+        """As the scene says, or else as the bench's calibration does."""
+        entry = self.bench.instruments.attenuator
+        table = self.scene.paths.attenuation or (entry.calibration if entry else None)
+        if table is None:
+            return self.attenuation_db
+        errors_db = np.subtract(table.actual_db, table.nominal_db)
+        return self.attenuation_db + float(np.interp(self.attenuation_db, table.nominal_db, errors_db))
+
+    def metered_mw(self) -> float:
+        return self.spectrum(self.sources["generator"].frequency_hz.value).signal_mw
 
     def spectrum(self, around_hz: float) -> Spectrum:
         """What the spectrum analyzer sees. A bench with an antenna has it there, unless TV is being sent."""

@@ -15,7 +15,7 @@ import traceback
 import numpy as np
 
 from rfbench import api
-from rfbench.api import running
+from rfbench.api import staging
 from support import Person, events, stored, variant
 from truth import random_conducted_scene, true_fields_dbuv_m, true_threshold_db
 
@@ -51,8 +51,8 @@ def random_scene(folder, seed, job, draw):
 
 def sit(job, scene, run, shared):
     """In the child: run or resume, and then look at the scene itself for anything left on."""
-    worlds, simulate = [], running.simulate
-    running.simulate = lambda *args, **kwargs: worlds.append(simulate(*args, **kwargs)) or worlds[-1]
+    worlds, simulate = [], staging.simulate
+    staging.simulate = lambda *args, **kwargs: worlds.append(simulate(*args, **kwargs)) or worlds[-1]
     options = {"operator": Person(), "on_progress": lambda progress: struct.pack_into("i", shared, 0, progress.done)}
     status = 0
     try:

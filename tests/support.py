@@ -121,7 +121,7 @@ def address_of(bench, role):
 
 def sent(run, role):
     with read_run(run) as reader:
-        return [message for who, message, _ in reader.transcript() if who == role]
+        return [message for _, who, message, _ in reader.transcript() if who == role]
 
 
 def events(run, kind):

@@ -54,7 +54,7 @@ def test_split_replies_and_an_early_opc_change_nothing(tmp_path, kind):
 
 def test_wrong_byte_order_is_never_a_level(tmp_path, monkeypatch):
     class Swapped(analyzers.Fsv):
-        def trace_reply(self, dtype):
+        def trace_reply(self):
             return b"#3404" + struct.pack(">f", -34.5) * 101
 
     monkeypatch.setitem(SIMULATORS, "rs-fsv", Swapped)

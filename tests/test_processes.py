@@ -4,6 +4,7 @@ import contextlib
 import signal
 import sqlite3
 import subprocess
+import sys
 
 import pytest
 
@@ -155,6 +156,15 @@ def test_a_narrow_console_and_locale_abort_nothing(tmp_path, encoding):
     narrow = {"PYTHONIOENCODING": encoding, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     assert rfbench(*arguments, cwd=tmp_path, **narrow).returncode == 0
     assert "増幅器 75 Ω ±1 µV" in str(api.analyze(tmp_path / "a.run"))
+
+
+@posix_only
+def test_a_run_killed_in_the_middle_of_a_journalled_change_opens(tmp_path):
+    run = rehearse(tmp_path, overrides=SLOW).path
+    script = "import os, sqlite3, sys; d = sqlite3.connect(sys.argv[1]); d.execute('PRAGMA cache_size = 1')"
+    subprocess.run([sys.executable, "-c", f"{script}; d.execute('DELETE FROM transcript WHERE id'); os._exit(0)", run])
+    assert (tmp_path / "0.run-journal").exists()
+    assert api.analyze(run).verdict == "pass"
 
 
 def test_a_newer_format_is_refused(tmp_path):

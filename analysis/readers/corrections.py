@@ -7,8 +7,9 @@ import warnings
 
 import numpy as np
 
-from rfbench.analysis.readers.cells import NumberReader, Row, is_numeric, read_rows
-from rfbench.analysis.readers.headings import Heading, read_headings
+from rfbench.analysis.readers.block import NumericBlock
+from rfbench.analysis.readers.cells import Row
+from rfbench.analysis.readers.headings import Heading
 from rfbench.core.curves import Curve, CurveKind, TableOptions
 from rfbench.core.errors import InputError
 from rfbench.core.quantities import FREQUENCY, fold_unit, format_frequency
@@ -23,6 +24,21 @@ _VALUE_WORDS = {
     "field": r"field|limit|電界",
 }
 _TOUCHSTONE_OPTIONS = re.compile(r"^\s*#\s*[kmg]?hz\s+[syzhg]\s+(db|ma|ri)\b", re.IGNORECASE | re.MULTILINE)
+
+
+def read_table(content: bytes, name: str, kind: CurveKind | None, options: TableOptions | None) -> object:
+    """A curve of the given kind; without one, an attenuator's calibration."""
+    return read_correction(content, name, kind, options) if kind and options else _read_calibration(content, name)
+
+
+def _read_calibration(content: bytes, name: str) -> list[tuple[float, float]]:
+    block = NumericBlock(content, name)
+    words = (r"nominal|setting|公称|設定", r"actual|measured|実測|実際")
+    columns = [[c for c in block.columns if block.headings[c].matches(pattern)] for pattern in words]
+    if any(len(found) != 1 or block.headings[found[0]].unit != "db" for found in columns):
+        raise InputError(f"{name}: needs the columns 'Nominal (dB)' and 'Actual (dB)'. Add those headings.")
+    (nominal,), (actual,) = columns
+    return [(block.number(row, nominal), block.number(row, actual)) for row in block.rows]
 
 
 def read_correction(content: bytes, name: str, kind: CurveKind, options: TableOptions) -> Curve:
@@ -60,28 +76,13 @@ def _read_touchstone(text: str, name: str, kind: CurveKind) -> tuple[list[float]
     return np.round(frequencies_hz, 3).tolist(), (-s21_db if kind.name == "loss" else s21_db).tolist()
 
 
-class _Table:
+class _Table(NumericBlock):
     def __init__(self, content: bytes, name: str, kind: CurveKind, options: TableOptions) -> None:
-        self.name, self.kind, self.options = name, kind, options
-        rows = read_rows(content, name)
-        is_data = [sum(map(is_numeric, row.cells)) > 1 and row.filled[0][0] not in "#!" for row in rows]
-        if not any(is_data):
-            raise InputError(f"{name}: holds no rows of a frequency and a value. Is it the right file?")
-        first, last = is_data.index(True), len(rows) - is_data[::-1].index(True)
-        # A row next to the data that starts with a number is a damaged reading, not a title or a note.
-        while first > 1 and _is_damaged(rows[first - 1]):
-            first -= 1
-        while last < len(rows) and _is_damaged(rows[last]):
-            last += 1
-        self.preamble = rows[:first]
-        repeats = [row.cells for row in self.preamble]
-        self.rows = [r for r in rows[first:last] if r.filled[0][0] not in "#!" and r.cells not in repeats]
-        self.headings = read_headings(self.preamble, max(len(row.cells) for row in self.rows))
-        self.numbers = NumberReader(name, (cell for row in self.rows for cell in row.cells))
+        super().__init__(content, name)
+        self.kind, self.options = kind, options
 
     def read(self) -> tuple[list[float], list[float], str]:
-        columns = [c for c in range(len(self.headings)) if any(is_numeric(row.cell(c)) for row in self.rows)]
-        self._check_width(columns)
+        columns = self.columns
         named = [c for c in columns if self.headings[c].matches(_FREQUENCY_WORDS) or self._in_hertz(c)]
         frequency_column = (named or columns)[0]
         value_column = self._value_column([c for c in columns if c != frequency_column])
@@ -109,15 +110,6 @@ class _Table:
 
     def _in_hertz(self, column: int) -> bool:
         return FREQUENCY.factor(self.headings[column].unit) is not None
-
-    def _check_width(self, columns: list[int]) -> None:
-        last_named = max((c for c, heading in enumerate(self.headings) if heading.text), default=None)
-        if last_named is not None and columns[-1] > last_named:
-            line = next(row.line for row in self.rows if is_numeric(row.cell(columns[-1])))
-            raise InputError(
-                f"{self.name}, line {line}: has more numbers than there are headings. If commas both separate "
-                "the columns and mark decimals or thousands, save the file with another separator."
-            )
 
     def _value_column(self, columns: list[int]) -> int:
         if wanted := self.options.column:
@@ -163,7 +155,3 @@ class _Table:
             return self.kind.parse(f"{number} {own_unit or unit}")
         except InputError as error:
             raise InputError(f"{self.name}, line {row.line}: {error}") from None
-
-
-def _is_damaged(row: Row) -> bool:
-    return re.fullmatch(r"[\d.,]+([eE][+-]?\d+)?", row.filled[0]) is not None

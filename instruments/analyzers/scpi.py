@@ -12,13 +12,24 @@ from rfbench.core.clock import sleep_until
 from rfbench.core.curves import Floats
 from rfbench.core.quantities import format_frequency
 from rfbench.instruments.analyzers.tone import ToneFinder
-from rfbench.instruments.base import Surroundings
-from rfbench.instruments.replies import parse_binary_trace, parse_register
+from rfbench.instruments.base import ANY, Surroundings
+from rfbench.instruments.commands import Commands, Keyword, Number, Switch
+from rfbench.instruments.replies import parse_binary_trace, parse_register, parse_switch, parse_text_trace
 from rfbench.instruments.roles import Analyzer, LevelReading
-from rfbench.instruments.scpi import Scpi
+from rfbench.instruments.scpi import COMMON_COMMANDS, Scpi
 
-_AUTO_ATTENUATION_DB = 10.0
-_AUTO_REFERENCE_DBM = -10.0
+SWEEP_COMMANDS: Commands = {
+    **COMMON_COMMANDS,
+    "centre_hz": Number("FREQ:CENT", within=1.0),
+    "span_hz": Number("FREQ:SPAN", within=1.0),
+    "rbw_hz": Number("BAND:RES", factor=2),
+    "vbw_hz": Number("BAND:VID", factor=2),
+    "sweep_time_s": Number("SWE:TIME", factor=2),
+    "points": Number("SWE:POIN", factor=2),
+    "continuous": Switch("INIT:CONT"),
+    "unit": Keyword("UNIT:POW"),
+}
+"""As most makes spell them."""
 _OVERLOAD_STEPS_DB = (0, 10, 20, 30)
 _SAMPLES_PER_READING = 2000  # 0.025 dB of scatter at 15 dB above the noise
 _SAMPLES_PER_BAND = 50_000
@@ -26,6 +37,7 @@ _OWN_NOISE_STEP_DB = 10.0
 _SAMPLES_PER_RBW_IN_SEARCH = 4
 _READING_TIME_S = (0.01, 2.0)
 _EARLY_SWEEP_MARGIN = 2.0  # sweep time is capture time only; the real wait can be longer
+_RETRACE_S = 0.02
 _WATCHED = ("span_hz", "rbw_hz", "detector")
 
 
@@ -37,17 +49,30 @@ class Sweep:
 
 
 class ScpiAnalyzer(Scpi, Analyzer):
-    vbw_range_hz: ClassVar[tuple[float, float]]
+    vbw_range_hz: ClassVar[tuple[float, float]] = ANY
     points_range: ClassVar[tuple[int, int]]
-    power_average: ClassVar[Mapping[str, Any]]
+    power_average: ClassVar[Mapping[str, Any]] = {}
     """The settings that make this model's detector average power."""
-    overload_bits: ClassVar[Mapping[str, int]]
+    overload_bits: ClassVar[Mapping[str, int]] = {}
     """Each overload query, and the bits of its reply that count."""
-    trace_dtype: ClassVar[str]
+    trace_dtype: ClassVar[str | None] = None
+    """Of a binary trace; None for one in text."""
+    auto_attenuation_db: ClassVar[float] = 10.0
+    auto_reference_dbm: ClassVar[float] = -10.0
 
     def __init__(self, role: str, entry: InstrumentEntry, surroundings: Surroundings) -> None:
         super().__init__(role, entry, surroundings)
         self._finder = ToneFinder(self.entry.frequency_tolerance_ppm, self._search)
+
+    def sample_values(self) -> dict[str, Any]:
+        shape = {"centre_hz": 500e6, "span_hz": 1e6, "points": self.points_range[0], "sweep_time_s": 0.02}
+        bandwidths = {"rbw_hz": 100e3, "vbw_hz": 1e6}
+        return {**shape, **bandwidths, **self._input_settings(0), **self.power_average, **super().sample_values()}
+
+    def try_command(self, name: str) -> str | None:
+        if name != "trace":
+            return super().try_command(name)
+        return f"{self.read_noise(500e6).level_dbm} dBm"
 
     def configure(self, rbw_hz: float, vbw_hz: float) -> None:
         self.check_rbw(rbw_hz)
@@ -97,53 +122,65 @@ class ScpiAnalyzer(Scpi, Analyzer):
     def sweep(self, centre_hz: float, span_hz: float, points: int, duration_s: float, added_db: float = 0.0) -> Sweep:
         """One trace. While the input is overloaded and the bench allows it, attenuate and sweep again."""
         shape = {"span_hz": span_hz, "centre_hz": centre_hz, "points": points, "sweep_time_s": duration_s}
+        shape = {name: value for name, value in shape.items() if name in self.commands}
         is_fixed = self.entry.attenuation_db is not None and self.entry.reference_level_dbm is not None
         for extra_db in _OVERLOAD_STEPS_DB:
             settings = shape | self._input_settings(extra_db)
             settings["attenuation_db"] += added_db
             overloaded = self._sweep_once(settings)
+            levels_dbm, raw = self._read_trace(self.actual.get("points", points))
+            if not self.overload_bits:
+                overloaded = bool((levels_dbm > self.actual["reference_level_dbm"]).any())
             if not overloaded or is_fixed:
                 break
         if extra_db and not overloaded:
             self.surroundings.on_notice(f"{self} was overloaded, and measured again with {extra_db} dB more headroom.")
-        levels_dbm, raw = self._read_trace()
-        if len(levels_dbm) != self.actual["points"]:
-            problem = f"{len(levels_dbm)} points came, not {self.actual['points']:g}"
-            raise self.fault(self.spelling("trace"), problem)
         return Sweep(levels_dbm, overloaded, raw)
 
     def _input_settings(self, extra_db: float) -> dict[str, float]:
         reference_dbm, attenuation_db = self.entry.reference_level_dbm, self.entry.attenuation_db
         return {
-            "attenuation_db": _AUTO_ATTENUATION_DB + extra_db if attenuation_db is None else attenuation_db,
-            "reference_level_dbm": _AUTO_REFERENCE_DBM + extra_db if reference_dbm is None else reference_dbm,
+            "attenuation_db": self.auto_attenuation_db + extra_db if attenuation_db is None else attenuation_db,
+            "reference_level_dbm": self.auto_reference_dbm + extra_db if reference_dbm is None else reference_dbm,
         }
 
     def _sweep_once(self, settings: Mapping[str, Any]) -> bool:
         """Sweep, wait for the end, and tell whether the input was overloaded."""
-        if self.settle_s and self.set(**settings):
+        if (self.settle_s or not self.joins) and self.set(**settings):
             self.clock.sleep(self.settle_s)
-        overload_queries = [self.spelling(name) for name in self.overload_bits]
+        waits, overload_queries = self.optional("wait"), [self.spelling(name) for name in self.overload_bits]
         started_s = self.clock.now()
-        done, *registers = self.transact(
+        replies = self.transact(
             self.changes(settings),
             self.spelling("sweep"),
-            self.spelling("wait"),
+            *waits,
             *overload_queries,
             verify=_WATCHED,
             extra_s=_EARLY_SWEEP_MARGIN * settings["sweep_time_s"],
         )
-        duration_s = self.actual["sweep_time_s"]
-        if not self.is_done(done) or self.clock.now() - started_s < duration_s:
-            sleep_until(self.clock, started_s + _EARLY_SWEEP_MARGIN * duration_s)
-            registers = self.ask(*overload_queries)
-        checks = zip(overload_queries, registers, self.overload_bits.values(), strict=True)
+        reported_done = bool(waits) and self.parsed(waits[0], replies.pop(0), parse_switch)
+        if self.await_sweep(started_s, self.actual["sweep_time_s"], reported_done):
+            replies = self.ask(*overload_queries)
+        checks = zip(overload_queries, replies, self.overload_bits.values(), strict=True)
         return any(self.parsed(query, reply, parse_register) & bits for query, reply, bits in checks)
 
-    def _read_trace(self) -> tuple[Floats, str]:
-        query = self.spelling("trace")
-        data = self.query_block(query)
-        return self.parsed(query, data, lambda block: parse_binary_trace(block, self.trace_dtype)), data.hex()
+    def await_sweep(self, started_s: float, duration_s: float, reported_done: bool) -> bool:
+        """No sweep ends sooner than its sweep time, whatever `*OPC?` says. True if it had to be waited for."""
+        if reported_done and self.clock.now() - started_s >= duration_s:
+            return False
+        sleep_until(self.clock, started_s + _EARLY_SWEEP_MARGIN * duration_s + _RETRACE_S)
+        return True
+
+    def _read_trace(self, points: float) -> tuple[Floats, str]:
+        query, dtype = self.spelling("trace"), self.trace_dtype
+        if dtype is None:
+            levels_dbm = self.parsed(query, raw := self.query(query), parse_text_trace)
+        else:
+            data = self.query_block(query)
+            levels_dbm, raw = self.parsed(query, data, lambda block: parse_binary_trace(block, dtype)), data.hex()
+        if len(levels_dbm) != points:
+            raise self.fault(query, f"{len(levels_dbm)} points came, not {points:g}")
+        return levels_dbm, raw
 
     def _search(self, centre_hz: float, span_hz: float, points: int) -> Floats:
         rbw_hz = self.actual["rbw_hz"]

@@ -6,6 +6,7 @@ from typing import Any
 
 from rfbench.core.bench import InstrumentEntry
 from rfbench.core.errors import KeyedError
+from rfbench.instruments.attenuators.single import SingleAttenuator
 from rfbench.instruments.base import Surroundings
 from rfbench.instruments.remote import Remote
 from rfbench.instruments.replies import parse_number
@@ -59,6 +60,7 @@ class Keysight11713b(Cascade):
 
     name = "keysight-11713b"
     title = "Keysight 11713B or 11713C"
+    evidence = "one source"
     models = r"11713[B-E]"
     commands = {
         "identify": "*IDN?",
@@ -89,3 +91,34 @@ class Keysight11713b(Cascade):
     def _expect(self, side: str, value_db: int) -> None:
         if (actual_db := self.read(f"{side}_query", parse_number)) != value_db:
             raise self.fault(self.spelling(f"{side}_query"), f"reads {actual_db:g} dB, but was set to {value_db} dB")
+
+
+class Agilent11713a(Cascade):
+    name = "agilent-11713a"
+    title = "Agilent 11713A"
+    evidence = "two sources"
+    caveat = "Cannot answer, so neither its model nor its setting is confirmed. Uses section 3 for 4 to 7 steps."
+    models = ""
+    commands = {"identify": None, "switch": "{value}"}
+
+    def switch(self, side: str, value_db: int) -> None:
+        steps = _UNIT_SETTINGS_DB[self.units[side]].index(value_db)
+        is_in = (steps & 1, steps & 2, steps >= 4, steps >= 8)
+        sections = "1234" if side == "x" else "5678"
+        groups = {"A": "", "B": ""}  # A puts sections in, and B takes them out
+        for section, inserted in zip(sections, is_in, strict=True):
+            groups["A" if inserted else "B"] += section
+        self.request("switch", "".join(letter + digits for letter, digits in groups.items() if digits))
+
+
+class KeysightJ7211(SingleAttenuator):
+    name = "keysight-j7211"
+    title = "Keysight J7211A, B, C"
+    evidence = "one source"
+    models = r"J7211"
+    terminator, reply_terminators = "\r", b"\r\n"
+    value_format = "03.0f"
+    commands = {"identify": "*IDN?", "attenuation": "ATT {value}", "attenuation_query": "ATT?"}
+
+    def own_range_db(self) -> tuple[float, float]:
+        return 100.0 if "J7211C" in (self.identity or "") else 120.0, 1.0

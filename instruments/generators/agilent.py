@@ -1,13 +1,18 @@
 """Agilent and Keysight generators. Given too high a level, they clip to their maximum output."""
 
-from rfbench.instruments.commands import Number, Switch
+from rfbench.core.errors import InstrumentError
+from rfbench.instruments.commands import Keyword, Number, Switch
 from rfbench.instruments.generators.scpi import ScpiGenerator
+from rfbench.instruments.replies import parse_register
 from rfbench.instruments.scpi import COMMON_COMMANDS
+
+_UNLEVELED = 1 << 1
 
 
 class AgilentE8257d(ScpiGenerator):
     name = "agilent-e8257d"
     title = "Agilent E8257D (PSG)"
+    evidence = "one source"
     models = r"E8257D"
     # The outer limits over all options; the unit's own are tried with RF off before a run.
     frequency_range_hz = (100e3, 70e9)
@@ -21,3 +26,44 @@ class AgilentE8257d(ScpiGenerator):
         "modulation": Switch("OUTP:MOD"),
     }
     known_state = {"modulation": False}
+
+
+class AgilentE4421b(ScpiGenerator):
+    name = "agilent-e4421b"
+    title = "Agilent E4421B (ESG)"
+    evidence = "one source"
+    models = r"E4421B|ESG-3000B"
+    frequency_range_hz = (250e3, 3e9)
+    default_settle_s = 0.05
+    commands = {
+        **COMMON_COMMANDS,
+        "frequency_hz": Number("FREQ", within=1e3),
+        "level_dbm": Number("POW:LEV", within=0.05),
+        "output": Switch("OUTP:STAT", on="1", off="0"),
+        "modulation": Switch("OUTP:MOD:STAT", on="1", off="0"),
+        "power_status": "STAT:QUES:POW:COND?",
+    }
+    known_state = {"modulation": False}
+
+    def verify(self) -> None:
+        super().verify()
+        if self.may_be_on and self.checked("power_status", parse_register) & _UNLEVELED:
+            raise InstrumentError(f"{self} is unleveled: it cannot reach the level that it shows. Lower the level.")
+
+
+class KeysightMxg(AgilentE8257d):
+    name = "keysight-mxg"
+    title = "Keysight MXG (N5181, N5182)"
+    evidence = "one source"
+    caveat = "A waveform needs an N5182, and must be in its playback memory."
+    models = r"N518[12]"
+    frequency_range_hz = (9e3, 6e9)
+    level_range_dbm = (-144.0, 19.0)
+    default_settle_s = 0.005
+    plays_waveforms = True
+    commands = {
+        **AgilentE8257d.commands,
+        "level_dbm": Number("POW", within=0.05),
+        "waveform": Keyword('RAD:ARB:WAV "WFM1:{value}"', query=None),
+        "playback": Switch("RAD:ARB:STAT"),
+    }

@@ -3,7 +3,7 @@
 from typing import Any
 
 from rfbench.core.errors import InstrumentError
-from rfbench.core.signals import Signal
+from rfbench.core.signals import SIGNALS, Signal
 from rfbench.instruments.commands import Keyword, Number, Switch
 from rfbench.instruments.generators.scpi import ScpiGenerator
 from rfbench.instruments.roles import Modulation
@@ -13,6 +13,8 @@ from rfbench.instruments.scpi import COMMON_COMMANDS
 class RsSfu(ScpiGenerator):
     name = "rs-sfu"
     title = "R&S SFU"
+    evidence = "one source"
+    caveat = "ISDB-T mode 3, guard 1/8, one layer. Noise needs option K40. J.83/C is unconfirmed."
     models = r"Rohde ?& ?Schwarz, ?SFU"
     frequency_range_hz = (300e3, 3e9)
     default_settle_s = 0.1
@@ -46,6 +48,10 @@ class RsSfu(ScpiGenerator):
         "noise": Keyword("NOIS", query="NOIS:STAT?"),
     }
     known_state = {"unit": "DBM", "modulation": False}  # the level's unit follows UNIT:VOLT
+
+    def sample_values(self) -> dict[str, Any]:
+        codings = self._coding(SIGNALS["j83c-64qam"]) | self._coding(SIGNALS["isdbt-64qam-3/4"])
+        return super().sample_values() | codings | {"noise_coupling": True, "awgn": False, "cn_db": 40, "noise": "OFF"}
 
     def _modulate(self, modulation: Modulation) -> None:
         settings = self._coding(modulation) if isinstance(modulation, Signal) else {}

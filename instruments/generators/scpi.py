@@ -1,13 +1,14 @@
 """What SCPI generators have in common."""
 
 import math
+from typing import Any
 
-from rfbench.instruments.roles import Emission, Generator
+from rfbench.instruments.roles import Emission, Generator, Modulation
 from rfbench.instruments.scpi import Scpi
 
 
 class ScpiGenerator(Scpi, Generator):
-    """Needs the settings `frequency_hz`, `level_dbm` and `output`."""
+    """Needs the settings `frequency_hz`, `level_dbm`, `output` and `modulation`."""
 
     def prepare(self) -> None:
         self.make_safe()  # a reset need not switch RF off
@@ -17,13 +18,26 @@ class ScpiGenerator(Scpi, Generator):
         """Unconditional, and deaf to the error queue: only the read-back counts."""
         self.wanted["output"] = False
         self.actual.pop("output", None)
-        self.write(self.spelling("output", self._setting("output").encode(False)))
-        query = self.spelling("output_query")
-        self._confirm("output", query, self.query(query))
+        self.write(self.message_for("output", False))
+        self._confirm("output", self.spelling("output_query"), self.request("output_query"))
         self.may_be_on = False
 
     def verify(self) -> None:
-        self.transact({}, verify=tuple(name for name in ("frequency_hz", "level_dbm", "output") if name in self.actual))
+        self.recheck("frequency_hz", "level_dbm", "output")
+
+    def sample_values(self) -> dict[str, Any]:
+        level_dbm = min(-20.0, self.entry.max_level_dbm or 0.0)
+        return {"output": False, "frequency_hz": 500e6, "level_dbm": level_dbm, **super().sample_values()}
+
+    def waveform_settings(self, name: str) -> dict[str, Any]:
+        """In order: a waveform is chosen before it is played."""
+        return {"waveform": name, "playback": True}
+
+    def _modulate(self, modulation: Modulation) -> None:
+        settings = self.waveform_settings(modulation) if isinstance(modulation, str) else {}
+        changed = [self.set(**{name: value}) for name, value in (settings | {"modulation": bool(settings)}).items()]
+        if any(changed):
+            self.clock.sleep(self.settle_s)
 
     def _tune(self, frequency_hz: float, level_dbm: float) -> Emission:
         level_dbm = math.floor(level_dbm * 100 + 1e-6) / 100  # down, so that no limit is passed

@@ -4,7 +4,9 @@ from abc import abstractmethod
 from typing import Any, ClassVar
 
 from rfbench.core.errors import InstrumentError, TransientError
+from rfbench.instruments.base import ANY
 from rfbench.instruments.remote import Remote
+from rfbench.instruments.replies import parse_number
 from rfbench.instruments.roles import Mast, Polarization, Turntable
 
 _POLL_S = 0.1
@@ -18,19 +20,22 @@ class Axis(Remote):
 
     unit: ClassVar[str]
     tolerance: ClassVar[float]
+    hazards = dict.fromkeys(("seek", "go", "horizontal", "vertical"), "moves something")
+    own_travel = ANY
+    """The controller's limits, where it tells them."""
     _arrival: tuple[float, float] | None = None
 
-    @abstractmethod
-    def start_seek(self, target: float) -> None: ...
+    def start_seek(self, target: float) -> None:
+        self.request("seek", f"{target:.1f}")
 
-    @abstractmethod
-    def position(self) -> float: ...
+    def position(self) -> float:
+        return self.read("position", parse_number)
 
     @abstractmethod
     def is_moving(self) -> bool: ...
 
-    @abstractmethod
-    def stop(self) -> None: ...
+    def stop(self) -> None:
+        self.request("stop")
 
     def check_errors(self) -> None:
         """Raise whatever the controller has to report."""
@@ -41,10 +46,13 @@ class Axis(Remote):
     def make_safe(self) -> None:
         self._arrival = None
         self.stop()
-        deadline_s = self.clock.now() + _STOP_TIME_S
+        self.await_rest(_STOP_TIME_S, "a stop command")
+
+    def await_rest(self, patience_s: float, after: str) -> None:
+        deadline_s = self.clock.now() + patience_s
         while self.is_moving():
             if self.clock.now() > deadline_s:
-                raise InstrumentError(f"{self} is still moving after a stop command. Stop it at the controller.")
+                raise InstrumentError(f"{self} is still moving after {after}. Stop it at the controller.")
             self.clock.sleep(_POLL_S)
 
     def snapshot(self) -> dict[str, Any]:
@@ -99,8 +107,12 @@ class TurntableAxis(Axis, Turntable):
     def distance(self, position: float, target: float) -> float:
         return abs((position - target + 180) % 360 - 180)  # a continuous table reads 359.9 beside 0
 
+    def travel_deg(self) -> tuple[float, float]:
+        low_deg, high_deg = super().travel_deg()
+        return max(low_deg, self.own_travel[0]), min(high_deg, self.own_travel[1])
+
     def turn_to(self, angle_deg: float) -> float:
-        return self.seek(angle_deg)
+        return self.seek(self.within_travel(angle_deg))
 
 
 class MastAxis(Axis, Mast):
@@ -110,26 +122,29 @@ class MastAxis(Axis, Mast):
     _polarization: Polarization | None = None
 
     @abstractmethod
-    def start_polarizing(self, polarization: Polarization) -> None: ...
+    def polarization(self) -> Polarization | None: ...
 
-    @abstractmethod
-    def polarization(self) -> Polarization: ...
+    def travel_m(self) -> tuple[float, float]:
+        low_m, high_m = super().travel_m()
+        return max(low_m, self.own_travel[0] / 100), min(high_m, self.own_travel[1] / 100)
 
     def prepare(self) -> None:
         self._polarization = None
         super().prepare()
 
     def raise_to(self, height_m: float) -> float:
+        self.check_height(height_m)
         return self.seek(round(height_m * 100, 1)) / 100
 
     def polarize(self, polarization: Polarization) -> None:
         if polarization == self._polarization:
             return
         self._polarization = None
-        self.start_polarizing(polarization)
+        self.request("horizontal" if polarization == "H" else "vertical")
         self.clock.sleep(self.settle_s)
+        self.await_rest(self.entry.timeout_s, "turning the antenna")
         self.check_errors()
-        if self.polarization() != polarization:
+        if self.polarization() not in (polarization, None):
             raise TransientError(
                 f"{self} did not turn to polarization {polarization}. Check its air supply.", self.role
             )

@@ -2,7 +2,7 @@
 
 from rfbench.core.errors import InstrumentError, TransientError
 from rfbench.instruments.positioners.axis import Axis, MastAxis, TurntableAxis
-from rfbench.instruments.replies import parse_number, parse_register, parse_switch
+from rfbench.instruments.replies import parse_number, parse_register, parse_switch, without_header
 from rfbench.instruments.roles import Polarization
 
 _DEVICE_ERRORS = {
@@ -20,13 +20,42 @@ _SETTINGS_LOST = 1 << 1
 _POWER_ON = 1 << 7
 _WORTH_RETRYING = 1 << 2 | 1 << 7
 _COMMAND_ERRORS = {4: "a value out of range", 5: "an unknown command"}
+_MAST_COMMANDS = {"horizontal": "PH", "vertical": "PV", "polarization": "P?"}
 
 
-class Ets2090(Axis):
+class EtsAxis(Axis):
+    evidence = "one source"
+
+    def prepare(self) -> None:
+        super().prepare()
+        # Reading clears old errors, which would block every move.
+        self._raise_device_errors(self.read("device_error", parse_register) & _SETTINGS_LOST)
+
+    def start_seek(self, target: float) -> None:
+        super().start_seek(target)
+        self.check_errors()
+
+    def check_errors(self) -> None:
+        self._raise_device_errors(self.read("device_error", parse_register))
+
+    def _raise_device_errors(self, bits: int) -> None:
+        if bits:
+            named = ", ".join(text for bit, text in _DEVICE_ERRORS.items() if bits >> bit & 1)
+            message = f"{self} reports error {bits} ({named}). Check the positioner, its limits and its zero."
+            raise InstrumentError(message) if bits & ~_WORTH_RETRYING else TransientError(message, self.role)
+
+
+class EtsMast(EtsAxis, MastAxis):
+    def polarization(self) -> Polarization:
+        return "H" if self.read("polarization", parse_register) == 1 else "V"
+
+
+class Ets2090(EtsAxis):
     """Not SCPI: one command a message, and `*OPC?` answers 0 while moving instead of waiting."""
 
     name = "ets-2090"
     title = "ETS-Lindgren 2090"
+    caveat = "One address for each device."
     models = r"EMCO, ?2090"
     commands = {
         "identify": "*IDN?",
@@ -41,48 +70,66 @@ class Ets2090(Axis):
 
     def prepare(self) -> None:
         super().prepare()
-        self.write(self.spelling("decimals"))  # without it the controller ignores the decimals of a target
-        # Reading clears old errors, which would block every move.
-        self.read("command_error", parse_register)
-        self._raise_device_errors(self.read("device_error", parse_register) & _SETTINGS_LOST)
-
-    def start_seek(self, target: float) -> None:
-        self.write(self.spelling("seek", f"{target:.1f}"))
-        self.check_errors()
-
-    def position(self) -> float:
-        return self.read("position", parse_number)
+        self.request("decimals")  # without it the controller ignores the decimals of a target
+        self.request("command_error")
 
     def is_moving(self) -> bool:
         return not self.read("done", parse_switch)
 
-    def stop(self) -> None:
-        self.write(self.spelling("stop"))
-
     def check_errors(self) -> None:
-        self._raise_device_errors(self.read("device_error", parse_register))
+        super().check_errors()
         status = self.read("command_error", parse_register)
         if status & _POWER_ON:
             raise TransientError(f"{self} was switched off and on, and has lost its number mode.", self.role)
         if refused := [text for bit, text in _COMMAND_ERRORS.items() if status >> bit & 1]:
             raise InstrumentError(f"{self} refused {' and '.join(refused)}. Check the controller's travel limits.")
 
-    def _raise_device_errors(self, bits: int) -> None:
-        if bits:
-            named = ", ".join(text for bit, text in _DEVICE_ERRORS.items() if bits >> bit & 1)
-            message = f"{self} reports error {bits} ({named}). Check the positioner, its limits and its zero."
-            raise InstrumentError(message) if bits & ~_WORTH_RETRYING else TransientError(message, self.role)
-
 
 class Ets2090Turntable(Ets2090, TurntableAxis):
     pass
 
 
-class Ets2090Mast(Ets2090, MastAxis):
-    commands = {**Ets2090.commands, "horizontal": "PH", "vertical": "PV", "polarization": "P?"}
+class Ets2090Mast(Ets2090, EtsMast):
+    commands = {**Ets2090.commands, **_MAST_COMMANDS}
 
-    def start_polarizing(self, polarization: Polarization) -> None:
-        self.write(self.spelling("horizontal" if polarization == "H" else "vertical"))
 
-    def polarization(self) -> Polarization:
-        return "H" if self.read("polarization", parse_register) == 1 else "V"
+class EmCenter(EtsAxis):
+    """Every command is answered, settings too."""
+
+    name = "ets-emcenter"
+    title = "ETS-Lindgren EMCenter"
+    caveat = "Sources disagree on the terminator: if it does not answer, try CR."
+    models = r"EMCenter"
+    reply_terminators = b"\n\r"
+    shares_link = True
+    commands = {
+        "identify": "*IDN?",
+        "seek": "{device}SK {value}",
+        "position": "{device}CP?",
+        "direction": "{device}DIR?",
+        "stop": "{device}ST",
+        "device_error": "{device}ERR?",
+    }
+
+    def answers(self, name: str) -> bool:
+        return True
+
+    def request(self, name: str, value: str = "") -> str:
+        message, reply = self.spelling(name, value), super().request(name, value)
+        if reply.startswith("ERROR"):
+            raise InstrumentError(f"{self} answered {reply!r} to {message!r}. Check its device key and its limits.")
+        if "?" not in message and reply != "OK":
+            raise self.fault(message, f"answered {reply!r}, not OK")
+        return without_header(reply)
+
+    def is_moving(self) -> bool:
+        return self.read("direction", parse_number) != 0
+
+
+class EmCenterTurntable(EmCenter, TurntableAxis):
+    default_device = "1B"
+
+
+class EmCenterMast(EmCenter, EtsMast):
+    default_device = "1A"
+    commands = {**EmCenter.commands, **{name: "{device}" + text for name, text in _MAST_COMMANDS.items()}}

@@ -1,6 +1,8 @@
 """Rohde & Schwarz TV analyzers."""
 
 import math
+from collections.abc import Callable
+from typing import TypeVar
 
 from rfbench.core.errors import BenchKeyError
 from rfbench.core.signals import Signal
@@ -9,10 +11,14 @@ from rfbench.instruments.replies import parse_pairs, parse_register, parse_resul
 from rfbench.instruments.roles import ErrorCount, Quality, TvAnalyzer
 from rfbench.instruments.scpi import COMMON_COMMANDS, Scpi
 
+T = TypeVar("T")
+
 
 class RsEtl(Scpi, TvAnalyzer):
     name = "rs-etl"
     title = "R&S ETL"
+    evidence = "one source"
+    caveat = "Needs two commands from its manual. The MER item and the J.83/C commands are the FSL's."
     models = r"Rohde ?& ?Schwarz, ?ETL"
     default_settle_s = 0.1
     commands = {
@@ -36,6 +42,7 @@ class RsEtl(Scpi, TvAnalyzer):
         "constellation": None,
     }
     known_state = {"mode": "CATV", "tv_mode": "DTV", "screen": "OVER", "unit": "DBM"}
+    samples = {"qam": "QAM64", "symbol_rate": 5.274e6, "standard": "ISDBT", "frequency_hz": 539e6}
 
     def check_error_counting(self) -> None:
         if missing := [name for name in ("ber", "reset_counters") if self.spellings[name] is None]:
@@ -45,11 +52,14 @@ class RsEtl(Scpi, TvAnalyzer):
                 "the query for the BER before Reed-Solomon (ber) and the command that restarts it (reset_counters).",
             )
 
-    def tune(self, signal: Signal, frequency_hz: float) -> None:
+    def select(self, signal: Signal) -> None:
         if signal.standard == "isdbt":
             self.set(standard="ISDBT")
         elif self.set(standard="J83C", qam=f"QAM{signal.order}", symbol_rate=signal.noise_bandwidth_hz):
             self.surroundings.on_notice(f"The J.83/C commands of {self} are those of the FSL, and unconfirmed.")
+
+    def tune(self, signal: Signal, frequency_hz: float) -> None:
+        self.select(signal)
         if self.set(frequency_hz=frequency_hz):
             self.clock.sleep(self.settle_s)
 
@@ -57,25 +67,77 @@ class RsEtl(Scpi, TvAnalyzer):
         return self.checked("locked", parse_switch)
 
     def reset_counters(self) -> None:
-        self.ask(self.spelling("reset_counters"), self.spelling("wait"))
+        self.do("reset_counters")
 
     def count_errors(self) -> ErrorCount:
         ber, raw = self.checked("ber", lambda reply: (parse_result(reply, 0, 1), reply))
         if ber is None:
             return ErrorCount(None, raw=raw)
-        if self.spellings["bits"] is None:
-            return ErrorCount(ber)
-        return ErrorCount(ber, self.checked("bits", lambda reply: parse_result(reply, 0, math.inf)))
+        return ErrorCount(ber, self._if_spelt("bits", lambda reply: parse_result(reply, 0, math.inf)))
 
     def quality(self) -> Quality:
         return Quality(
-            level_dbm=self.checked("level", lambda reply: parse_result(reply, -150, 30)),
-            mer_db=self.checked("mer", lambda reply: parse_result(reply, -10, 70)),
-            overloaded=bool(self.checked("overload", parse_register) & ~0b10),  # bit 1 is underload
+            level_dbm=self._if_spelt("level", lambda reply: parse_result(reply, -150, 30)),
+            mer_db=self._if_spelt("mer", lambda reply: parse_result(reply, -10, 70)),
+            overloaded=bool((self._if_spelt("overload", parse_register) or 0) & ~0b10),  # bit 1 is underload
         )
 
     def constellation(self) -> list[tuple[float, float]] | None:
-        return None if self.spellings["constellation"] is None else self.checked("constellation", parse_pairs)
+        return self._if_spelt("constellation", parse_pairs)
+
+    def _if_spelt(self, name: str, parse: Callable[[str], T]) -> T | None:
+        return None if self.spellings[name] is None else self.checked(name, parse)
 
     def verify(self) -> None:
-        self.transact({}, verify=("mode", "frequency_hz"))
+        self.recheck("mode", "frequency_hz")
+
+
+class RsFslK20(Scpi, TvAnalyzer):
+    name = "rs-fsl-k20"
+    title = "R&S FSL with option K20"
+    evidence = "one source"
+    caveat = "MER only. It reports no lock, so a MER no better than that of pure noise counts as unlocked."
+    models = r"Rohde ?& ?Schwarz, ?FSL"
+    frequency_range_hz = (5e6, 1e9)
+    default_settle_s = 0.1
+    standards = ("j83c",)
+    counts_errors = False
+    commands = {
+        **COMMON_COMMANDS,
+        "mode": Keyword("INST:SEL"),
+        "signal_type": Keyword("TV:MST:STYP"),
+        "standard": Keyword("SET:TV:STAN"),
+        "roll_off": Keyword("DDEM:FILT:ALPH"),
+        "screen": Keyword("CONF:DTV:MEAS"),
+        "mer_unit": Keyword("CALC:DTV:UNIT:POW:MERR"),
+        "qam": Keyword("SOUR:DM:FORM"),
+        "symbol_rate": Number("DDEM:SRAT"),
+        "frequency_hz": Number("FREQ:RF", within=1.0),
+        "mer": "CALC:DTV:RES? MERRms",
+    }
+    known_state = {
+        "mode": "CATV",
+        "signal_type": "DTV",
+        "standard": "J83C",
+        "roll_off": "R013",
+        "screen": "OVER",
+        "mer_unit": "DB",  # or the MER may come in percent
+    }
+    samples = {"qam": "QAM64", "symbol_rate": 5.274e6, "frequency_hz": 539e6}
+    _order = 64
+
+    def tune(self, signal: Signal, frequency_hz: float) -> None:
+        self._order = signal.order
+        if self.set(qam=f"QAM{signal.order}", symbol_rate=signal.noise_bandwidth_hz, frequency_hz=frequency_hz):
+            self.clock.sleep(self.settle_s)
+
+    def is_locked(self) -> bool:
+        """Symbols strewn evenly over the decision cells still show a MER of 10 log(order - 1)."""
+        mer_db = self.quality().mer_db
+        return mer_db is not None and mer_db > 10 * math.log10(self._order - 1) + 1
+
+    def quality(self) -> Quality:
+        return Quality(None, self.checked("mer", lambda reply: parse_result(reply, -10, 70)))
+
+    def verify(self) -> None:
+        self.recheck("mode", "mer_unit", "frequency_hz")

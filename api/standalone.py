@@ -1,9 +1,13 @@
-"""Making a bench safe outside a run."""
+"""Instruments outside a run."""
+
+from typing import Any
 
 from rfbench.api.inputs import Source, load_bench, new_loader
+from rfbench.core.bench import Bench
 from rfbench.core.clock import RealClock
+from rfbench.core.documents import Document
 from rfbench.core.errors import UnsafeError
-from rfbench.core.operator import ConsoleOperator, Operator
+from rfbench.core.operator import ConsoleOperator, Operator, say
 from rfbench.instruments.base import Surroundings
 from rfbench.instruments.catalogue import build_instruments
 from rfbench.procedures.interrupts import Interrupts
@@ -26,3 +30,14 @@ def make_safe(bench: Source, *, operator: Operator | None = None) -> list[str]:
     if problems:
         raise UnsafeError.listing(problems)
     return list(hazards)
+
+
+def instrument(role: str, driver: str, address: str | None = None, *, visa_library: str = "@py", **keys: Any) -> Any:
+    """One driver on its own, for a `with` block: connected and in a known state inside it, and safe after it.
+
+    `keys` are those of its entry in a bench file, such as `max_level="0 dBm"`.
+    """
+    entry = {"driver": driver, "address": address, **keys}
+    document = Document("instrument()", {"instruments": {role: entry}}, loader=new_loader())
+    with document.locating():
+        return build_instruments(document.validate(Bench), Surroundings(visa_library=visa_library, on_notice=say))[role]

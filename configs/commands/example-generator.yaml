@@ -1,0 +1,12 @@
+# A command map for 'driver: scpi'. These spellings are placeholders: copy the real ones from the manual.
+identify: "*IDN?"
+reset: "*RST"
+frequency: "USER:FREQUENCY {value}HZ"
+frequency_query: "USER:FREQUENCY?"
+level: "USER:LEVEL {value}DBM"
+level_query: "USER:LEVEL?"
+output_on: "USER:RF 1"
+output_off: "USER:RF 0"
+output_query: "USER:RF?"
+unmodulated: "USER:MODULATION NONE"
+isdbt_64qam_3_4: "USER:MODULATION ISDBT34"

@@ -1,0 +1,174 @@
+"""The `scpi` driver of each role: every command comes from the bench file.
+
+The tables here are never sent. They name the commands, and say what each means to a simulator.
+"""
+
+import re
+from typing import Any, ClassVar
+
+from rfbench.core.bench import InstrumentEntry
+from rfbench.core.errors import InputError, KeyedError
+from rfbench.core.signals import SIGNALS, Signal
+from rfbench.instruments.analyzers.scpi import SWEEP_COMMANDS, ScpiAnalyzer
+from rfbench.instruments.attenuators.single import SingleAttenuator
+from rfbench.instruments.base import Surroundings
+from rfbench.instruments.commands import Commands, Number, Switch, bench_key, spell
+from rfbench.instruments.generators.scpi import ScpiGenerator
+from rfbench.instruments.meters.agilent import AgilentE4419b
+from rfbench.instruments.positioners.axis import Axis, MastAxis, TurntableAxis
+from rfbench.instruments.remote import Remote
+from rfbench.instruments.replies import parse_number, without_header
+from rfbench.instruments.roles import Modulation, Polarization
+from rfbench.instruments.scpi import COMMON_COMMANDS
+from rfbench.instruments.tv.rohde_schwarz import RsEtl
+
+
+def _command_for(signal: Signal) -> str:
+    return re.sub(r"\W", "_", signal.name)
+
+
+_SIGNAL_COMMANDS: Commands = {_command_for(signal): f"SIM:SIGNAL {name}" for name, signal in SIGNALS.items()}
+
+
+class Mapped(Remote):
+    name = "scpi"
+    title = "Any instrument, by a command map"
+    evidence = "yours"
+    caveat = ""
+    models = ""
+    joins: ClassVar[bool] = False
+    required: ClassVar[tuple[str, ...]]
+
+    def __init__(self, role: str, entry: InstrumentEntry, surroundings: Surroundings) -> None:
+        super().__init__(role, entry, surroundings)
+        if missing := [bench_key(name) for name in self.required if self.spellings[name] is None]:
+            raise KeyedError("commands", f"a {role} needs these commands: {', '.join(missing)}. Add them.")
+
+    def own_spellings(self) -> dict[str, str | None]:
+        spellings = spell(self.commands, self.entry.commands)
+        return {name: text if bench_key(name) in self.entry.commands else None for name, text in spellings.items()}
+
+    def tidy(self, reply: str) -> str:
+        return without_header(reply)
+
+    def check_command_for(self, signal: Signal) -> None:
+        if self.spellings[_command_for(signal)] is None:
+            raise InputError(f"{self} has no command for {signal}. Add {_command_for(signal)} to its commands.")
+
+
+class MappedAnalyzer(Mapped, ScpiAnalyzer):
+    points_range = (101, 100_001)
+    commands = {
+        **{name: command for name, command in SWEEP_COMMANDS.items() if name not in ("unit", "continuous")},
+        "setup": "INIT:CONT OFF;:DET RMS",
+        "reference_level_dbm": Number("DISP:TRAC:Y:RLEV", within=0.1),
+        "attenuation_db": Number("INP:ATT", within=5),
+        "sweep": "INIT",
+        "trace": "TRAC? TRACE1",
+    }
+    required = (
+        *("setup", "centre_hz", "span_hz", "rbw_hz", "sweep_time_s", "points"),
+        *("reference_level_dbm", "attenuation_db", "sweep", "trace"),
+    )
+    start_up = ("setup",)
+
+
+class MappedGenerator(Mapped, ScpiGenerator):
+    sends_tv = True
+    default_settle_s = 0.1
+    commands = {
+        **COMMON_COMMANDS,
+        **_SIGNAL_COMMANDS,
+        "setup": "*CLS",
+        "frequency_hz": Number("FREQ", within=1e3),
+        "level_dbm": Number("POW", within=0.05),
+        "output": Switch("OUTP"),
+        "output_on": "OUTP ON",
+        "output_off": "OUTP OFF",
+        "unmodulated": "SIM:SIGNAL none",
+    }
+    required = ("frequency_hz", "level_dbm", "level_dbm_query", "output_on", "output_off", "output_query")
+    start_up = ("setup", "unmodulated")
+    hazards = {"output_on": "switches RF on"}
+    _modulation: Modulation = None
+
+    def message_for(self, name: str, value: Any) -> str:
+        if name == "output":
+            return self.spelling("output_on" if value else "output_off")
+        return super().message_for(name, value)
+
+    def prepare(self) -> None:
+        super().prepare()
+        self._modulation = None
+
+    def check_modulation(self, modulation: Modulation) -> None:
+        super().check_modulation(modulation)
+        if isinstance(modulation, Signal):
+            self.check_command_for(modulation)
+
+    def _modulate(self, modulation: Modulation) -> None:
+        if modulation != self._modulation:
+            self.do(_command_for(modulation) if isinstance(modulation, Signal) else "unmodulated")
+            self._modulation = modulation
+
+
+class MappedTvAnalyzer(Mapped, RsEtl):
+    commands = {
+        **COMMON_COMMANDS,
+        **_SIGNAL_COMMANDS,
+        **{name: RsEtl.commands[name] for name in ("frequency_hz", "locked", "level", "mer", "overload")},
+        **dict.fromkeys(("ber", "reset_counters", "bits", "constellation")),
+        "setup": "*CLS",
+    }
+    required = ("frequency_hz", "locked", "ber", "reset_counters")
+    start_up = ("setup",)
+    known_state = {}
+    _signal: Signal | None = None
+
+    def prepare(self) -> None:
+        super().prepare()
+        self._signal = None
+
+    def check_signal(self, signal: Signal) -> None:
+        self.check_command_for(signal)
+
+    def select(self, signal: Signal) -> None:
+        if signal != self._signal:
+            self.do(_command_for(signal))
+            self._signal = signal
+
+
+class MappedAttenuator(Mapped, SingleAttenuator):
+    commands = {"identify": "*IDN?", "attenuation": "ATT1:ATT {value}", "attenuation_query": "ATT1:ATT?"}
+    required = ("attenuation",)
+
+
+class MappedPowerMeter(Mapped, AgilentE4419b):
+    commands = {**COMMON_COMMANDS, "setup": "*CLS", "frequency_hz": Number("SENS1:FREQ", within=1e3), "read": "MEAS1?"}
+    required = ("frequency_hz", "read")
+    start_up = ("setup",)
+    known_state = {}
+
+
+class MappedAxis(Mapped, Axis):
+    commands = {"identify": "*IDN?", "seek": "SK {value}", "position": "CP?", "moving": "DIR?", "stop": "ST"}
+    required: ClassVar[tuple[str, ...]] = ("seek", "position", "moving", "stop")
+
+    def answers(self, name: str) -> bool:
+        return name in ("identify", "position", "moving")
+
+    def is_moving(self) -> bool:
+        return self.read("moving", parse_number) != 0
+
+
+class MappedTurntable(MappedAxis, TurntableAxis):
+    pass
+
+
+class MappedMast(MappedAxis, MastAxis):
+    commands = {**MappedAxis.commands, "horizontal": "PH", "vertical": "PV"}
+    required = (*MappedAxis.required, "horizontal", "vertical")
+
+    def polarization(self) -> Polarization | None:
+        """Not asked: makes disagree on what the answer means."""
+        return None
