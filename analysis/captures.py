@@ -17,7 +17,18 @@ _WORST_DISPERSION = max(signal.error_dispersion for signal in SIGNALS.values())
 _NUMBERS = ("frequency_hz", "ber", "bits", "duration_s", "mer_db", "level_dbm")
 _FIGURES = (
     *("frequency_hz", "test_point", "repeat", "time_s", "locked", "ber", "error_free", "ber_upper"),
-    *("bits", "bits_estimated", "mer_db", "level_dbm", "cn_db", "cn_is_bound", "tuner_cn_db", "verdict"),
+    *(
+        "bits",
+        "bits_estimated",
+        "mer_db",
+        "level_dbm",
+        "level_dbuv",
+        "line",
+        "cn_db",
+        "cn_is_bound",
+        "tuner_cn_db",
+        "verdict",
+    ),
 )
 
 
@@ -26,7 +37,7 @@ def capture_table(captures: Iterable[Mapping[str, Any]], signal: Signal) -> pd.D
     rows = [_capture_row(capture, signal) for capture in captures]
     table = pd.DataFrame(rows)
     columns = dict.fromkeys([*table, *_NUMBERS, "locked", "error_free", "ber_upper", "bursts", "status"])
-    return table.reindex(columns=list(columns)).astype(dict.fromkeys(_NUMBERS, float) | {"locked": bool})
+    return table.reindex(columns=list(columns)).astype(dict.fromkeys(_NUMBERS, float))
 
 
 def _capture_row(capture: Mapping[str, Any], signal: Signal) -> dict[str, Any]:
@@ -106,9 +117,7 @@ def judge_captures(
     if undecided := int(((table.verdict == "inconclusive") & (table.status == "ok")).sum()):
         doubts.append(f"{undecided} of the captures lack a value, or enough bits, to be judged.")
     verdict = decide(judged="pass" in set(table.verdict), failed="fail" in set(table.verdict), doubts=doubts)
-    points = len(
-        table.drop_duplicates([column for column in ("frequency_hz", "test_point", "line") if column in table])
-    )
+    points = len(table.drop_duplicates([column for column in ("frequency_hz", "test_point") if column in table]))
     return CaptureOutcome(verdict=verdict, table=table, points=points, doubts=doubts, limits=limits, **rest)
 
 

@@ -4,19 +4,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rfbench.core.bench import Receive
-from rfbench.core.curves import Floats
+from rfbench.core.curves import Curve, Floats
+from rfbench.core.errors import InputError
 from rfbench.core.limits import EmissionLimit
-from rfbench.core.quantities import dbuv_above_dbm
+from rfbench.core.quantities import LIGHT_M_PER_S, dbuv_above_dbm
 
 REFERENCE_DISTANCE_M = 3.0
+_FREE_SPACE_OHM = 120 * np.pi
 
 
-def received_field_dbuv_m(level_dbm: ArrayLike, frequency_hz: ArrayLike, receive: Receive) -> Floats:
+def antenna_factor_db(gain_dbi: ArrayLike, frequency_hz: ArrayLike) -> Floats:
+    """In dB/m, into 50 Ω."""
+    wavelength_m = LIGHT_M_PER_S / np.asarray(frequency_hz, dtype=np.float64)
+    return np.asarray(10 * np.log10(4 * np.pi * _FREE_SPACE_OHM / 50 / wavelength_m**2) - np.asarray(gain_dbi))
+
+
+def factor_db(antenna: Curve, frequency_hz: ArrayLike, polarization: ArrayLike | None) -> Floats:
+    """From an antenna's factor or its gain."""
+    values = antenna.at(frequency_hz)
+    own_db = antenna_factor_db(values, frequency_hz) if antenna.unit == "dBi" else values
+    if antenna.vertical is None:
+        return own_db
+    if polarization is None:
+        raise InputError('the antenna factor differs by polarization. Say which, as in --set "polarization=H".')
+    return np.where(np.asarray(polarization) == "V", factor_db(antenna.vertical, frequency_hz, None), own_db)
+
+
+def received_field_dbuv_m(
+    level_dbm: ArrayLike, frequency_hz: ArrayLike, receive: Receive, polarization: ArrayLike | None
+) -> Floats:
     """The field at the antenna."""
     return (
         np.asarray(level_dbm, dtype=np.float64)
         + dbuv_above_dbm(50)
-        + receive.antenna_factor.at(frequency_hz)
+        + factor_db(receive.antenna_factor, frequency_hz, polarization)
         + receive.cable_loss.at(frequency_hz)
         - receive.preamp_gain.at(frequency_hz)
     )
@@ -46,7 +67,12 @@ def limit_dbuv_m(limit: EmissionLimit, frequency_hz: ArrayLike, signal_bandwidth
     tightest = np.full(frequencies_hz.shape, np.nan)
     for part in limit.ranges:
         if part.field_dbuv_m is not None:
-            value = part.field_dbuv_m + distance_gain_db(limit.distance_m)
+            value = part.field_dbuv_m + distance_gain_db(part.distance_m or limit.distance_m)
+            if part.end_field_dbuv_m is not None:
+                along = np.log(np.maximum(frequencies_hz, part.low_hz) / part.low_hz) / np.log(
+                    part.high_hz / part.low_hz
+                )
+                value = value + along * (part.end_field_dbuv_m - part.field_dbuv_m)
         else:
             assert part.eirp_dbm is not None
             value = field_from_eirp_dbuv_m(part.eirp_dbm)

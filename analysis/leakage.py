@@ -13,7 +13,7 @@ from rfbench.core.quantities import format_frequency
 
 CLEAR_OF_NOISE_DB = 6.0
 NOISE_UNDER_LIMIT_DB = 10.0
-PLACES = {"axis": "axis {}", "face": "face {}", "angle_deg": "{:g}°"}
+PLACES = {"setup": "{}", "axis": "axis {}", "face": "face {}", "angle_deg": "{:g}°", "height_m": "{:g} m high"}
 """The columns that can say where a reading was taken, and how each is put in words."""
 
 Row = dict[str, Any]
@@ -87,7 +87,7 @@ def describe_field(row: Row) -> str:
 
 def describe_place(row: Row) -> str:
     places = [words.format(row[column]) for column, words in PLACES.items() if pd.notna(row.get(column))]
-    return ", ".join([*places, *filter(None, [row.get("polarization")])])
+    return ", ".join([*places, *([row["polarization"]] if pd.notna(row.get("polarization")) else [])])
 
 
 def locate(row: Row) -> str:
@@ -169,6 +169,6 @@ def _warnings(valid: pd.DataFrame, limit: EmissionLimit | None, judged: bool) ->
         warnings.append(f"No reading lies in the range of {limit.name}, so nothing was judged.")
     frequencies_hz = valid.frequency_hz.to_numpy(float)
     detectors = {part.detector for part in limit.ranges if part.covers(frequencies_hz).any()} if limit else set()
-    if limit and (others := sorted(detectors - {"average"})):
+    if limit and (others := sorted(filter(None, detectors - {"average"}))):
         warnings.append(f"{limit.name} is for a {' or '.join(others)} detector; these readings are power averages.")
     return warnings

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +11,16 @@ import pandas as pd
 
 Verdict = Literal["pass", "fail", "inconclusive", "none"]
 _BY_WEIGHT: tuple[Verdict, ...] = ("none", "pass", "inconclusive", "fail")
+
+
+@dataclass(frozen=True)
+class Slip:
+    """Something wrong in a log."""
+
+    file: str
+    line: int
+    kind: str
+    message: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +32,7 @@ class Outcome(ABC):
     doubts: list[str] = field(default_factory=list)
     """Each is enough to rule out a pass."""
     warnings: list[str] = field(default_factory=list)
+    slips: list[Slip] = field(default_factory=list)
 
     @abstractmethod
     def figures(self) -> dict[str, Any]:
@@ -39,6 +50,10 @@ def decide(*, judged: bool, failed: bool, doubts: list[str]) -> Verdict:
     if doubts:
         return "inconclusive"
     return "pass" if judged else "none"
+
+
+def doubted(outcome: Outcome, doubt: str) -> Outcome:
+    return replace(outcome, verdict=worst_verdict([outcome.verdict, "inconclusive"]), doubts=[*outcome.doubts, doubt])
 
 
 def worst_verdict(verdicts: Iterable[Verdict]) -> Verdict:

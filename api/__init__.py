@@ -1,8 +1,10 @@
 """The public interface of rfbench: the names below and those of `rfbench.api.extend`."""
 
+from rfbench.api.analysing import analyze
 from rfbench.api.diagnosis import Diagnosis, doctor
 from rfbench.api.library import catalogue, init
-from rfbench.api.results import Result, analyze, report
+from rfbench.api.publishing import export, report
+from rfbench.api.results import Result
 from rfbench.api.running import check, rehearse, resume, run
 from rfbench.api.simulating import serve
 from rfbench.api.standalone import instrument, make_safe
@@ -33,6 +35,7 @@ __all__ = [
     "catalogue",
     "check",
     "doctor",
+    "export",
     "init",
     "instrument",
     "load_plugin",

@@ -1,31 +1,33 @@
-"""Results: analysing a run, and reporting on it."""
+"""What every analysis returns."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from rfbench.analysis.origin import Origin
 from rfbench.analysis.outcome import Outcome, Verdict, jsonable
-from rfbench.api.inputs import Inputs, Source, load_bench, new_loader
-from rfbench.core.errors import InputError
-from rfbench.core.outputs import write_output
 from rfbench.core.quantities import format_duration
-from rfbench.core.runfile import RunInfo, read_run
-from rfbench.procedures.catalogue import validate_plan
+
+_MOST_SLIPS_SHOWN = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
-    """The analysis of a run."""
+    """The analysis of a run, a log, some traces or a study; or of several, compared."""
 
-    _outcome: Outcome = field(repr=False)
-    _run: RunInfo = field(repr=False)
-    _inputs: Inputs = field(repr=False)
+    _outcome: Outcome
+    _origin: Origin
+    _parts: Sequence["Result"] = ()
+    errors: Mapping[str, str] = field(default_factory=dict)
+    """The files of a batch that could not be used, each with the reason."""
 
     @property
     def path(self) -> Path:
-        return self._run.path
+        """The run, or the first file."""
+        return self._origin.files[0]
 
     @property
     def verdict(self) -> Verdict:
@@ -38,68 +40,40 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
-        outcome, run = self._outcome, self._run
-        summary = {
-            "procedure": self._inputs.plan.name,
+        outcome, origin = self._outcome, self._origin
+        summary: dict[str, Any] = {
+            "procedure": origin.procedure,
             "verdict": outcome.verdict,
-            "complete": run.complete,
-            "simulated": run.simulated,
-            "points": outcome.points,
-            "bench_time_s": round(run.bench_time_s, 3),
-            "run": str(run.path),
-            "doubts": outcome.doubts,
-            "warnings": outcome.warnings,
+            "simulated": origin.simulated,
         }
+        summary |= {"points": outcome.points, "doubts": outcome.doubts, "warnings": outcome.warnings}
+        if run := origin.run:
+            summary |= {"complete": run.complete, "bench_time_s": round(run.bench_time_s, 3), "run": str(run.path)}
+        else:
+            parts = [part.summary() for part in self._parts]
+            summary |= {"traces": [trace for part in parts for trace in part.get("traces", [])]}
+            summary |= {"findings": [asdict(slip) for slip in outcome.slips], **({"results": parts} if parts else {})}
+            summary |= {"errors": [{"file": file, "message": message} for file, message in self.errors.items()]}
         return dict(jsonable(summary | outcome.figures()))
 
     def __str__(self) -> str:
-        outcome, run, plan = self._outcome, self._run, self._inputs.plan
+        if self._parts:
+            return "\n".join(map(str, self._parts))
+        outcome, origin = self._outcome, self._origin
         verdict = "NOT JUDGED" if self.verdict == "none" else self.verdict.upper()
-        what = ", ".join(filter(None, [plan.subject, plan.title]))
-        points = f"{outcome.points:,} point{'s' * (outcome.points != 1)}"
+        what = ", ".join(filter(None, [origin.subject, origin.title]))
         lines = [
-            f"{verdict}{' (SIMULATED)' if run.simulated else ''}: {what}",
+            f"{verdict}{' (SIMULATED)' if origin.simulated else ''}: {what}",
             *outcome.headlines(),
             *outcome.doubts,
             *(f"Warning: {warning}" for warning in outcome.warnings),
-            f"{points} in {format_duration(run.bench_time_s)} of bench time: {run.path}",
+            *(f"{slip.file}, line {slip.line}: {slip.message}" for slip in outcome.slips[:_MOST_SLIPS_SHOWN]),
         ]
+        if len(outcome.slips) > _MOST_SLIPS_SHOWN:
+            lines.append(f"... and {len(outcome.slips) - _MOST_SLIPS_SHOWN} more findings; see --json or the report.")
+        if run := origin.run:
+            points = f"{outcome.points:,} point{'s' * (outcome.points != 1)}"
+            lines.append(f"{points} in {format_duration(run.bench_time_s)} of bench time: {run.path}")
         return "\n  ".join(lines)
 
-
-def analyze(run: Source, *, bench: Source | None = None, limit: Source | None = None) -> Result:
-    """Judge a stored run, finished or not, optionally with another bench's corrections or another limit."""
-    with read_run(Path(run)) as reader:
-        info = reader.info()
-        inputs = Inputs.stored(info)
-        loader = new_loader()
-        if bench is not None:
-            other_bench, document = load_bench(bench, loader)
-            inputs = replace(inputs, bench=other_bench, bench_document=document)
-        if limit is not None:
-            document = inputs.plan_document
-            document = replace(document, data=document.data | {"limit": str(limit)}, loader=loader)
-            inputs = replace(inputs, plan=validate_plan(document))
-        with inputs.locating():
-            outcome = inputs.plan.analyze(inputs.bench, reader)
-    noted = dict.fromkeys(event.message for event in info.events if event.kind == "warning")
-    outcome = replace(outcome, warnings=[*outcome.warnings, *noted])
-    if not info.complete and not outcome.doubts:
-        verdict: Verdict = "fail" if outcome.verdict == "fail" else "inconclusive"
-        outcome = replace(outcome, verdict=verdict, doubts=["The run was cut short. Resume it to finish it."])
-    return Result(outcome, info, inputs)
-
-
-def report(*results: Result | Source, out: Source) -> Path:
-    """Write one self-contained HTML file on the given results or run files."""
-    from rfbench.reports.html import render
-    from rfbench.reports.run import describe_run
-
-    if not results:
-        raise InputError("There is nothing to report on. Give at least one run.")
-    analysed = [result if isinstance(result, Result) else analyze(result) for result in results]
-    chapters = [
-        describe_run(r._inputs.plan.title, r._inputs.plan.subject, r._outcome, r._run, r._inputs.plan, r._inputs.bench)
-        for r in analysed
-    ]
-    return write_output(Path(out), render(chapters).encode())
+    __repr__ = __str__

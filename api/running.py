@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from rfbench.api.analysing import analyze_run
 from rfbench.api.inputs import Inputs, Source, load_bench, load_scene, new_loader
-from rfbench.api.results import Result, analyze
+from rfbench.api.results import Result
 from rfbench.api.staging import Stage, staging
 from rfbench.core.documents import Document
 from rfbench.core.operator import Operator, Progress
@@ -77,14 +78,14 @@ def resume(
     with read_run(path) as reader:
         complete = reader.info().complete
     if complete and not Path(f"{path}-wal").exists():
-        return analyze(path)
+        return analyze_run(path)
     with RunWriter(path) as writer:
         with read_run(path) as reader:
             info = reader.info()
         writer.open()  # closing it also tidies up after a kill that came at the very end
         if not info.complete:
             _continue(info, writer, bench, operator, on_progress)
-    return analyze(path)
+    return analyze_run(path)
 
 
 def _continue(
@@ -119,7 +120,7 @@ def _start(
     staged = staging(inputs.bench, operator, scene, replay)
     with RunWriter(out) as writer, _sitting(inputs, staged, writer, on_progress) as sitting:
         sitting.start(meta, {shipped_or_own(name): content for name, content in files.items()})
-    return analyze(out)
+    return analyze_run(out)
 
 
 @contextmanager

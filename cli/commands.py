@@ -35,6 +35,15 @@ Scene = Annotated[str | None, Option(help="What the simulated instruments see.")
 Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Replace a key of the plan.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Replay = Annotated[Path | None, Option(help="Answer from this run or transcript, strictly.")]
+Files = Annotated[list[Path], Argument(help="Runs, exports or logs; a folder stands for the files in it.")]
+Kind = Annotated[str | None, Option("--as", metavar="PROCEDURE", help="Read the files as logs of this procedure.")]
+Distance = Annotated[str | None, Option(help="At which the fields were measured, such as '1 m'.")]
+Unit = Annotated[str | None, Option(help="Of the levels, where a file does not say.")]
+FrequencyUnit = Annotated[str | None, Option(help="Of the frequencies, where a file does not say.")]
+Columns = Annotated[list[str] | None, Option("--column", metavar="NAME=HEADING", help="Say which column is which.")]
+ImportSettings = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="rbw, combine, channel and more.")
+]
 OtherBench = Annotated[str | None, Option(help="Use this bench's corrections.")]
 OtherLimit = Annotated[str | None, Option(help="Judge against this limit.")]
 
@@ -121,7 +130,7 @@ def run(
     start: Callable[..., Result] = api.run
     if simulated or replay:
         start = functools.partial(api.rehearse, scene=scene, replay=replay)
-    _conclude([_measure(lambda **watchers: start(plan, bench, **options, **watchers), as_json)], as_json)
+    _conclude(_measure(lambda **watchers: start(plan, bench, **options, **watchers), as_json), as_json)
 
 
 @app.command()
@@ -133,7 +142,7 @@ def resume(
     """Finish a run that was cut short."""
     from rfbench import api
 
-    _conclude([_measure(lambda **watchers: api.resume(run, bench=bench, **watchers), as_json)], as_json)
+    _conclude(_measure(lambda **watchers: api.resume(run, bench=bench, **watchers), as_json), as_json)
 
 
 @app.command()
@@ -165,24 +174,56 @@ def safe(bench: Bench) -> None:
 
 
 @app.command()
-def analyze(files: list[Path], bench: OtherBench = None, limit: OtherLimit = None, as_json: Json = False) -> None:
-    """Judge stored runs."""
-    from rfbench import api
-
-    _conclude([api.analyze(file, bench=bench, limit=limit) for file in files], as_json)
+def analyze(
+    files: Files,
+    kind: Kind = None,
+    bench: OtherBench = None,
+    limit: OtherLimit = None,
+    distance: Distance = None,
+    unit: Unit = None,
+    frequency_unit: FrequencyUnit = None,
+    columns: Columns = None,
+    settings: ImportSettings = None,
+    as_json: Json = False,
+) -> None:
+    """Judge runs, analyzer exports and hand-kept logs."""
+    options = _import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
+    _conclude(_analyze(files, kind, bench, limit, options), as_json)
 
 
 @app.command()
 def report(
-    files: list[Path],
+    files: Files,
     out: Annotated[Path, Option(help="The HTML file to write.")],
+    kind: Kind = None,
+    bench: OtherBench = None,
+    limit: OtherLimit = None,
+    distance: Distance = None,
+    unit: Unit = None,
+    frequency_unit: FrequencyUnit = None,
+    columns: Columns = None,
+    settings: ImportSettings = None,
+) -> None:
+    """Write a self-contained HTML report on whatever `analyze` takes."""
+    from rfbench import api
+
+    options = _import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
+    result = _analyze(files, kind, bench, limit, options)
+    show(f"Report: {api.report(result, out=out)}")
+    _exit(InputError.exit_status if result.errors else 0)
+
+
+@app.command()
+def export(
+    run: Path,
+    out: Annotated[Path, Option(help="A .csv, .xlsx or .parquet file.")],
     bench: OtherBench = None,
     limit: OtherLimit = None,
 ) -> None:
-    """Write a self-contained HTML report."""
+    """Write one row for each reading."""
     from rfbench import api
 
-    show(f"Report: {api.report(*(api.analyze(file, bench=bench, limit=limit) for file in files), out=out)}")
+    show(f"Exported: {api.export(api.analyze(run, bench=bench, limit=limit), out=out)}")
 
 
 @sim.command()
@@ -209,7 +250,7 @@ def _overrides(settings: list[str] | None) -> dict[str, str]:
     for setting in settings or []:
         key, equals, value = setting.partition("=")
         if not (equals and key.strip()):
-            raise InputError(f'--set {setting}: write it as KEY=VALUE, such as --set "rbw=100 kHz".')
+            raise InputError(f'{setting}: write it as KEY=VALUE, in quotes if it has spaces: "rbw=100 kHz".')
         overrides[key.strip()] = value
     return overrides
 
@@ -228,17 +269,31 @@ def _measure(start: Callable[..., "Result"], as_json: bool) -> "Result":
         raise
 
 
-def _conclude(results: list["Result"], as_json: bool) -> NoReturn:
-    from rfbench.analysis.outcome import worst_verdict
+def _import_options(settings: list[str] | None, columns: list[str] | None, **named: str | None) -> dict[str, Any]:
+    options: dict[str, Any] = {key: value for key, value in named.items() if value is not None}
+    return options | _overrides(settings) | ({"columns": _overrides(columns)} if columns else {})
 
-    verdict = worst_verdict(result.verdict for result in results)
-    if not as_json:
-        show("\n".join(map(str, results)))
-    elif len(results) == 1:
-        show_json(results[0].summary())
+
+def _analyze(
+    files: list[Path], kind: str | None, bench: str | None, limit: str | None, options: dict[str, Any]
+) -> "Result":
+    from rfbench import api
+
+    with Terminal() as terminal:
+        result = api.analyze(
+            *files, procedure=kind, bench=bench, limit=limit, options=options, on_progress=terminal.show_progress
+        )
+    for message in result.errors.values():
+        say(message)
+    return result
+
+
+def _conclude(result: "Result", as_json: bool) -> NoReturn:
+    if as_json:
+        show_json(result.summary())
     else:
-        show_json({"verdict": verdict, "results": [result.summary() for result in results]})
-    _exit(_EXIT_STATUS[verdict])
+        show(str(result))
+    _exit(InputError.exit_status if result.errors else _EXIT_STATUS[result.verdict])
 
 
 def _unused(folder: Path, stem: str, suffix: str) -> Path:

@@ -153,7 +153,7 @@ class Bench(Model):
         for section in sections:
             for name, value in self.need(section, "to correct its readings"):
                 if isinstance(value, Curve):
-                    yield f"{section}.{name}", value
+                    yield from ((f"{section}.{name}", curve) for curve in (value, value.vertical) if curve)
 
     def check_coverage(self, frequencies_hz: list[float], *sections: str) -> None:
         for key, curve in self.corrections(*sections):

@@ -14,6 +14,8 @@ from rfbench.core.quantities import FREQUENCY, format_frequency
 from rfbench.core.shipped import shipped
 from rfbench.core.text import plain
 
+SATELLITE_CHANNEL_HZ = 33.7561e6
+
 
 class ChannelPlan(Model):
     title: str = ""

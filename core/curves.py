@@ -1,7 +1,7 @@
 """Values over frequency: a constant, points written in place, or a table file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -17,9 +17,12 @@ from rfbench.core.quantities import (
     Dimension,
     Level,
     exact,
+    fold_unit,
     format_frequency,
     parse_field_dbuv_m,
+    parse_gain_dbi,
     split_quantity,
+    split_with_unit,
 )
 from rfbench.core.shipped import relative_to
 
@@ -35,6 +38,8 @@ class Curve:
     unit: str
     frequencies_hz: tuple[float, ...] = ()
     source: str = ""
+    vertical: "Curve | None" = None
+    """Of an antenna that differs by polarization; the curve itself is then the horizontal one."""
 
     def at(self, frequency_hz: ArrayLike) -> Floats:
         wanted_hz = np.asarray(frequency_hz, dtype=np.float64)
@@ -54,6 +59,8 @@ class Curve:
         return f"{format_frequency(self.frequencies_hz[0])} to {format_frequency(self.frequencies_hz[-1])}"
 
     def dump(self) -> str | dict[str, Any]:
+        if self.vertical is not None:
+            return {"H": replace(self, vertical=None).dump(), "V": self.vertical.dump()}
         values = [f"{exact(value)} {self.unit}" for value in self.values]
         if not self.frequencies_hz:
             return values[0]
@@ -68,15 +75,18 @@ class TableOptions(Model):
     column: Word | None = None
     frequency_unit: Word | None = None
     unit: Word | None = None
+    sheet: str | None = None
     sign: Literal["as-is", "flip"] | None = None
 
 
 @dataclass(frozen=True)
 class CurveKind:
-    name: Literal["antenna factor", "loss", "gain", "level", "field"]
+    name: Literal["antenna factor", "loss", "gain", "level", "field", "limit"]
     parse: Callable[[object], tuple[float, str]]
 
     def validate(self, value: Any, info: ValidationInfo) -> Curve:
+        if isinstance(value, dict) and value.keys() == {"H", "V"} and self.name == "antenna factor":
+            return replace(self.validate(value["H"], info), vertical=self.validate(value["V"], info))
         if isinstance(value, dict) and "file" in value:
             return self._read(Document("options", value).validate(TableOptions), Loader.of(info))
         if isinstance(value, dict):
@@ -109,7 +119,7 @@ class CurveKind:
         frequencies_hz = tuple(sorted(parsed))
         values, units = zip(*(parsed[frequency_hz] for frequency_hz in frequencies_hz), strict=True)
         if len(set(units)) > 1:
-            raise InputError("mixes dBm and dBuV. Use one unit for all points.")
+            raise InputError("mixes units. Use one for all points.")
         if not source:  # a table's sign was settled when its file was read
             self._check_sign(values)
         return Curve(values, units[0], frequencies_hz, str(source))
@@ -132,6 +142,14 @@ def _in(dimension: Dimension) -> Callable[[object], tuple[float, str]]:
     return lambda text: (dimension.parse(text), dimension.base_unit)
 
 
+def _antenna(text: object) -> tuple[float, str]:
+    """A factor, or a gain."""
+    number, unit = split_with_unit(text, "28.7 dB/m or 9.5 dBi")
+    if fold_unit(unit) in ("db/m", "db1/m", "db"):
+        return float(number), "dB/m"
+    return parse_gain_dbi(text), "dBi"
+
+
 def _level(text: object) -> tuple[float, str]:
     level = Level.parse(text)
     return level.value, level.unit
@@ -142,13 +160,12 @@ def _field_of(kind: CurveKind) -> Any:
     return PlainValidator(kind.validate, json_schema_input_type=schema), PlainSerializer(Curve.dump)
 
 
-ANTENNA_FACTOR = CurveKind(
-    "antenna factor", _in(Dimension("antenna factor", "28.7 dB/m", {"dB/m": "1", "dB(1/m)": "1", "dB": "1"}))
-)
+ANTENNA_FACTOR = CurveKind("antenna factor", _antenna)
 LOSS = CurveKind("loss", _in(RATIO))
 GAIN = CurveKind("gain", _in(RATIO))
 LEVEL = CurveKind("level", _level)
 FIELD = CurveKind("field", lambda text: (parse_field_dbuv_m(text), "dBuV/m"))
+LIMIT = CurveKind("limit", FIELD.parse)
 
 AntennaFactorCurve = Annotated[Curve, *_field_of(ANTENNA_FACTOR)]
 LossCurve = Annotated[Curve, *_field_of(LOSS)]

@@ -1,13 +1,15 @@
 """Limits, as data."""
 
-from typing import Annotated, Literal, Self
+import itertools
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
-from rfbench.core.curves import Floats
-from rfbench.core.documents import included
+from rfbench.core.curves import LIMIT, Floats
+from rfbench.core.documents import Document, Loader, included
 from rfbench.core.errors import InputError
 from rfbench.core.fields import Dbm, Decibels, FieldStrength, Frequency, Length, Model, written
 
@@ -22,15 +24,20 @@ class LimitRange(Model):
     to_hz: Frequency | None = None
     below_hz: Frequency | None = None
     field_dbuv_m: FieldStrength | None = None
+    end_field_dbuv_m: FieldStrength | None = None
+    """At the top of a sloping range, which is straight against log frequency."""
+    distance_m: Length | None = None
     eirp_dbm: Dbm | None = None
     bandwidth_hz: Frequency | None = None
-    detector: Detector
+    detector: Detector | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.field_dbuv_m is None) == (self.eirp_dbm is None):
             raise InputError("give either field or eirp.")
-        if self.low_hz >= self.high_hz:
+        if self.end_field_dbuv_m is not None and not 0 < self.low_hz < self.high_hz < np.inf:
+            raise InputError("a sloping range needs both its frequencies.")
+        if self.low_hz > self.high_hz:
             raise InputError("the range ends before it starts. Swap its frequencies.")
         return self
 
@@ -47,14 +54,44 @@ class LimitRange(Model):
         return np.asarray(inside & (frequency_hz != self.above_hz) & (frequency_hz != self.below_hz))
 
 
+def _ranges_from_table(value: Any, info: ValidationInfo) -> Any:
+    """A line through the table's points; a frequency listed twice is a step."""
+    if not isinstance(value, str | dict):
+        return value
+    line = LIMIT.validate(value, info)
+    return [
+        {"from": f"{low_hz} Hz", "to": f"{high_hz} Hz", "field": f"{start} dBuV/m", "end_field": f"{end} dBuV/m"}
+        for (low_hz, start), (high_hz, end) in itertools.pairwise(zip(line.frequencies_hz, line.values, strict=False))
+        if high_hz > low_hz
+    ]
+
+
 class EmissionLimit(Model):
     name: str
     title: str = ""
     distance_m: Length = written("3 m")
-    ranges: Annotated[list[LimitRange], Field(min_length=1)]
+    ranges: Annotated[list[LimitRange], Field(min_length=1), BeforeValidator(_ranges_from_table)]
+
+    def distances_m(self, frequency_hz: Floats) -> Floats:
+        distances_m = np.full(frequency_hz.shape, self.distance_m)
+        for part in self.ranges:
+            distances_m[part.covers(frequency_hz)] = part.distance_m or self.distance_m
+        return distances_m
 
 
-EmissionLimitField = Annotated[EmissionLimit, BeforeValidator(included("limit", EmissionLimit))]
+def open_limit(reference: str, loader: Loader, distance_m: float | None = None) -> Document:
+    """A limit file, or a bare table of fields, which holds at `distance_m` or else at 3 m."""
+    if Path(reference).suffix.lower() not in (".csv", ".tsv", ".txt", ".dat", ".xlsx"):
+        return loader.open("limit", reference)
+    data = {"name": Path(reference).name, "distance": f"{distance_m or 3} m", "ranges": {"file": reference}}
+    return Document(reference, data, loader=loader)
+
+
+def _emission_limit(value: Any, info: ValidationInfo) -> Any:
+    return open_limit(value, Loader.of(info)).validate(EmissionLimit) if isinstance(value, str) else value
+
+
+EmissionLimitField = Annotated[EmissionLimit, BeforeValidator(_emission_limit)]
 
 
 class ProtectionRatio(Model):

@@ -13,6 +13,8 @@ from rfbench.core.text import plain
 _NUMBER = r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
 _QUANTITY = re.compile(rf"({_NUMBER})\s*([^\d\s.,+-].*)?", re.ASCII)
 _GROUPED_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+DIPOLE_DBI = 2.15
+LIGHT_M_PER_S = 299_792_458.0
 _EMF_ABOVE_TERMINATED_DB = 20 * math.log10(2)
 
 
@@ -130,6 +132,13 @@ def parse_field_dbuv_m(text: object) -> float:
     if folded in _MICROVOLTS_PER_METRE:
         return 2 * _decibels(float(number) * _MICROVOLTS_PER_METRE[folded], text)
     raise InputError(f"{unit} is not a unit of field strength. Use dBuV/m, uV/m, mV/m or V/m.")
+
+
+def parse_gain_dbi(text: object) -> float:
+    number, unit = split_with_unit(text, "17 dBi")
+    if fold_unit(unit) not in ("dbi", "dbd"):
+        raise InputError(f"{unit} is not a unit of antenna gain. Use dBi or dBd.")
+    return float(number) + (DIPOLE_DBI if fold_unit(unit) == "dbd" else 0.0)
 
 
 def split_with_unit(text: object, example: str) -> tuple[Decimal, str]:

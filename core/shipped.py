@@ -29,7 +29,7 @@ def locate(kind: str, reference: str | Path, folder: Path = Path()) -> Path:
     names = shipped(kind)
     if str(reference) in names:
         return names[str(reference)]
-    if path.suffix or len(Path(reference).parts) > 1:
+    if path.suffix.lower() in (".yaml", ".yml") or len(Path(reference).parts) > 1:
         raise InputError(f"{path}: no such {kind} file. Check the name and the folder.")
     raise InputError(f"{reference} is neither a file nor a shipped {kind}. {suggest(str(reference), names)}")
 

@@ -12,13 +12,13 @@ from rfbench.analysis.fields import distance_gain_db, received_field_dbuv_m
 from rfbench.analysis.leakage import LeakageOutcome, judge_scan
 from rfbench.analysis.outcome import incompleteness
 from rfbench.core.bench import Bench, Feed
-from rfbench.core.channels import Channels, shipped_channel_plan
+from rfbench.core.channels import SATELLITE_CHANNEL_HZ, Channels, shipped_channel_plan
 from rfbench.core.curves import Floats, LevelCurve
 from rfbench.core.errors import KeyedError
 from rfbench.core.fields import Angle, AnyLevel, Frequency, Length, Model, Positive, written
 from rfbench.core.limits import EmissionLimitField
 from rfbench.core.operator import Request
-from rfbench.core.quantities import Level, format_frequency
+from rfbench.core.quantities import FREQUENCY, Level, format_frequency
 from rfbench.core.runfile import RunReader
 from rfbench.procedures.procedure import Procedure, Roles, blaming
 from rfbench.procedures.runner import Run
@@ -43,7 +43,7 @@ class LeakageScan(Procedure):
     limit: EmissionLimitField | None = None
     service_level: LevelCurve | None = None
     antenna_height_m: Length = written("1.5 m")
-    channel_bandwidth_hz: Frequency = written("33.7561 MHz")
+    channel_bandwidth_hz: Frequency = written(FREQUENCY.write(SATELLITE_CHANNEL_HZ))
     bands: dict[str, Channels] = Field(default_factory=lambda: shipped_channel_plan("satellite-if").bands)  # type: ignore[arg-type]
 
     @abstractmethod
@@ -138,7 +138,7 @@ class LeakageScan(Procedure):
         table.insert(0, "channel", table.frequency_hz.map({c.frequency_hz: c.name for c in self.channels}))
         table["rescale_db"] = self._rescale_db(table, bench.feed)
         table["field_dbuv_m"] = (
-            received_field_dbuv_m(table.level_dbm, table.frequency_hz, bench.receive)
+            received_field_dbuv_m(table.level_dbm, table.frequency_hz, bench.receive, table.polarization)
             + distance_gain_db(self.distance_m)
             + table.rescale_db
         )

@@ -29,7 +29,9 @@ def leakage_sections(outcome: LeakageOutcome) -> list[Section]:
         return []
     sections = [Section("Maximum against frequency", [_maximum_plot(outcome)])]
     group = next((column for column in outcome.places if column != "angle_deg"), None)
-    if group is not None:
+    if group is None and "angle_deg" in outcome.places:
+        sections.append(Section("By angle", [_polar_plot(outcome, None)]))
+    elif group is not None:
         directions = _polar_plot(outcome, group) if "angle_deg" in outcome.places else _curves_plot(outcome, group)
         sections.append(Section(f"By {group}", [directions, _readings_table(outcome.maxima(group))]))
     worst = outcome.worst_readings(10) if outcome.worst else outcome.valid.nlargest(10, "field_dbuv_m")
@@ -89,7 +91,7 @@ def _curves_plot(outcome: LeakageOutcome, group: str) -> Plot:
     return plot(f"The larger polarization of each {group}.", draw, 4.0)
 
 
-def _polar_plot(outcome: LeakageOutcome, group: str) -> Plot:
+def _polar_plot(outcome: LeakageOutcome, group: str | None) -> Plot:
     worst = outcome.worst or outcome.peak
     assert worst is not None
     cut = outcome.valid[outcome.valid.frequency_hz == worst["frequency_hz"]].sort_values("angle_deg")
@@ -98,10 +100,10 @@ def _polar_plot(outcome: LeakageOutcome, group: str) -> Plot:
     bottom = max(top - 60, 5 * math.ceil(cut.field_dbuv_m.min() / 5 - 2))
 
     def draw(figure: Figure) -> None:
-        names = sorted(cut[group].unique())
-        for position, name in enumerate(names, 1):
-            axes: Any = figure.add_subplot(1, len(names), position, projection="polar")
-            for index, (polarization, turn) in enumerate(cut[cut[group] == name].groupby("polarization")):
+        panels = list(cut.groupby(group))[:4] if group else [("", cut)]
+        for position, (name, panel) in enumerate(panels, 1):
+            axes: Any = figure.add_subplot(1, len(panels), position, projection="polar")
+            for index, (polarization, turn) in enumerate(panel.groupby(panel.get("polarization", lambda _: "Field"))):
                 closed = pd.concat([turn, turn.head(1)])
                 style = series(index) | {"markevery": max(1, len(turn) // 24)}
                 axes.plot(
@@ -113,7 +115,7 @@ def _polar_plot(outcome: LeakageOutcome, group: str) -> Plot:
             if not math.isnan(limit_dbuv_m):
                 axes.plot(np.linspace(0, 2 * np.pi, 181), np.full(181, limit_dbuv_m), label="Limit", **LIMIT)
             axes.set(
-                title=PLACES[group].format(name),
+                title=PLACES[group].format(name) if group else "",
                 theta_zero_location="N",
                 theta_direction=-1,
                 ylim=(bottom, top),

@@ -25,7 +25,7 @@ def protection_sections(outcome: ProtectionOutcome) -> list[Section]:
     if not outcome.relations:
         return []
     found = [relation for relation in outcome.relations if relation.threshold]
-    placed = [relation for relation in found if relation.offset_hz is not None]
+    placed = [relation for relation in found if relation.offset_hz is not None or relation.away is not None]
     overview = [_ratio_plot(placed)] if placed else []
     sections = [Section("Protection ratio", [*overview, _threshold_table(outcome)])]
     if outcome.criterion is not None and found:
@@ -63,7 +63,9 @@ def _ratio_plot(relations: list[Relation]) -> Plot:
         axes = figure.subplots()
         table = pd.DataFrame(relation.figures() | {"setup": relation.setup} for relation in relations)
         table = table.astype(dict.fromkeys(["du_db", "du_low_db", "du_high_db", "required_db"], float))
-        table = table.assign(offset_mhz=table.offset_hz / 1e6).sort_values("offset_mhz")
+        table = table.assign(
+            offset_mhz=[(r.away or 0) * 6 if r.offset_hz is None else r.offset_hz / 1e6 for r in relations]
+        ).sort_values("offset_mhz")
         for index, (setup, part) in enumerate(table.groupby("setup", sort=False)):
             axes.plot(part.offset_mhz, part.du_db, label=setup or "Threshold", **series(index))
         for basis, marker, column in (("below", "v", "du_high_db"), ("above", "^", "du_low_db")):
@@ -81,7 +83,7 @@ def draw_ber(axes: Axes, x: "pd.Series[Any]", table: pd.DataFrame, index: int, l
     axes.plot(x, table.ber, label=label, **style)
     free = table.error_free.astype(bool)
     axes.plot(x[free], table.ber_upper[free], "v", color=style["color"], fillstyle="none", markersize=6)
-    lost = x[~table.locked]
+    lost = x[~table.locked.astype(bool)]
     top = axes.get_xaxis_transform()
     axes.plot(
         lost, np.ones(len(lost)), "x", color=style["color"], markersize=6, transform=top, clip_on=False, in_layout=False
@@ -149,7 +151,9 @@ def _capture_plot(outcome: CaptureOutcome) -> Plot:
         table = outcome.table
         x, label = (table.time_s / 60, "Bench time (min)") if "time_s" in table else (table.line, "Line")
         places = pd.Series([locate_capture(row | {"line": None}) for row in records(table)], table.index)
-        for index, (place, part) in enumerate(table.groupby(places, sort=False)):
+        for index, (place, part) in enumerate(
+            table.groupby(places if places.nunique() <= 8 else places.str[:0], sort=False)
+        ):
             draw_ber(ber_axes, x[part.index], part, index, str(place))
             mer_axes.plot(x[part.index], part.mer_db, **series(index))
         for axes, limit in ((ber_axes, outcome.limits.max_ber), (mer_axes, outcome.limits.min_mer_db)):

@@ -66,7 +66,14 @@ class Chamber:
             world.distance_m,
             world.mast_cm.position / 100,
         )
-        antenna_mw = 1e3 * field_v_per_m**2 / linear(value_at(self._antenna_factor, frequency_hz)) / 50
+        antenna = self._antenna_factor
+        if antenna.vertical and world.polarization.value == "V":
+            antenna = antenna.vertical
+        rating = linear(value_at(antenna, frequency_hz))
+        if antenna.unit == "dBi":  # power density times effective area
+            antenna_mw = 1e3 * field_v_per_m**2 / 376.73 * rating * (2.99792458e8 / frequency_hz) ** 2 / (4 * math.pi)
+        else:
+            antenna_mw = 1e3 * field_v_per_m**2 / rating / 50
         return antenna_mw * linear(value_at(self._preamp_gain, frequency_hz) - value_at(self._cable_loss, frequency_hz))
 
 

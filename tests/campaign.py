@@ -43,7 +43,8 @@ def random_scene(folder, seed, job, draw):
     for role, own in job["roles"].items():
         for kind in draw.sample(LINK_FAULTS, 2) + own:
             lasting = f"{30 if kind == 'late' else draw.uniform(0.1, 3):.2f} s"
-            faults.append({"kind": kind, "role": role, "chance": draw.uniform(0.001, 0.008), "lasting": lasting})
+            chance = draw.uniform(0.001, 0.008) / (5 if role == "turntable" else 1)  # a move is 300 messages
+            faults.append({"kind": kind, "role": role, "chance": chance, "lasting": lasting})
     if job is DU:
         return variant(folder, "scene", None, random_conducted_scene(seed) | {"faults": faults})
     return variant(folder, "scene", "booster", {"seed": seed, "device.field": "60 dBuV/m", "faults": faults})

@@ -1,4 +1,4 @@
-"""A delimited text file as rows of cells, and the numbers in them."""
+"""A delimited text file or a workbook as rows of cells, and the numbers in them."""
 
 import csv
 import re
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
+from rfbench.analysis.readers.workbook import sheet_rows
 from rfbench.core.errors import InputError
 from rfbench.core.quantities import split_quantity
 from rfbench.core.text import decode, plain
@@ -35,8 +36,30 @@ def is_numeric(cell: str) -> bool:
     return _NUMERIC.fullmatch(cell) is not None
 
 
-def read_rows(content: bytes, name: str) -> list[Row]:
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+def exported_facts(content: bytes, name: str) -> dict[str, str]:
+    """The first row of a table that `rfbench export` wrote, by heading; empty for any other file."""
+    if not is_workbook(content) and not re.search(r"\bprocedure\b.*\bsimulated\b", decode(content[:4000])):
+        return {}
+    try:
+        headings, first, *_ = read_rows(content if is_workbook(content) else content[:20_000], name)
+    except ValueError:
+        return {}
+    facts = {heading: first.cell(index) for index, heading in enumerate(headings.cells)}
+    is_ours = {"procedure", "simulated"} <= facts.keys()
+    return {k: v for k, v in facts.items() if is_ours and v and re.match("procedure|simulated|plan_|run_", k)}
+
+
+def read_rows(content: bytes, name: str, sheet: str | None = None) -> list[Row]:
     """Every row that holds something, trimmed, with its line number."""
+    if is_workbook(content):
+        rows = [Row(number, [plain(cell) for cell in cells]) for number, cells in sheet_rows(content, name, sheet)]
+        return [row for row in rows if row.filled]
+    if content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x89PNG", b"PAR1", b"\xff\xd8\xff")):
+        raise InputError(f"{name}, line 1: is not a text table or an .xlsx workbook. Save it as one of those.")
     lines = decode(content).replace("\0", "").replace("\x1a", "").split("\n")
     separator = choose_separator(lines)
     try:
@@ -69,6 +92,11 @@ def _split(lines: list[str], separator: str) -> Iterable[tuple[int, list[str]]]:
         for number, line in enumerate(lines, 1):
             yield number, re.split(r"\s+(?![(\[])", plain(line))
         return
+    lone_quote = re.compile(rf'(?:^|(?<=[{separator}]))"(?=[{separator}]|$)')  # a ditto mark, not a quoted cell
+    lines = [
+        lone_quote.sub("〃", line) if '"' in line and not re.search(rf'"[^{separator}"]', line) else line
+        for line in lines
+    ]
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     number = 1
     for cells in reader:

@@ -1,29 +1,30 @@
 """Correction tables and Touchstone files. Whatever a file leaves in doubt is asked, never guessed."""
 
-import io
 import itertools
-import re
-import warnings
+from dataclasses import replace
 
 import numpy as np
 
+from rfbench.analysis.options import ImportOptions
+from rfbench.analysis.readers import vendors
 from rfbench.analysis.readers.block import NumericBlock
-from rfbench.analysis.readers.cells import Row
-from rfbench.analysis.readers.headings import Heading
+from rfbench.analysis.readers.cells import Row, is_workbook
+from rfbench.analysis.readers.export import Export
+from rfbench.analysis.readers.touchstone import is_touchstone, read_s21_db
 from rfbench.core.curves import Curve, CurveKind, TableOptions
 from rfbench.core.errors import InputError
 from rfbench.core.quantities import FREQUENCY, fold_unit, format_frequency
-from rfbench.core.text import decode
 
-_FREQUENCY_WORDS = r"^f$|freq|周波数"
 _VALUE_WORDS = {
     "antenna factor": r"\b(af|acf|k)\b|factor|係数|ファクタ",
     "loss": r"loss|atten|s21|損失|減衰|ロス",
     "gain": r"gain|s21|利得|ゲイン",
     "level": r"level|レベル",
-    "field": r"field|limit|電界",
+    "field": r"field|電界",
+    "limit": r"limit|field|限度|許容",
 }
-_TOUCHSTONE_OPTIONS = re.compile(r"^\s*#\s*[kmg]?hz\s+[syzhg]\s+(db|ma|ri)\b", re.IGNORECASE | re.MULTILINE)
+_POLARIZATION_WORDS = (r"\bh\b|\bhor|水平", r"\bv\b|\bver|垂直")
+_USUAL_UNITS = {"antenna factor": "dB/m", "limit": "dBuV/m", "field": "dBuV/m", "level": "dBuV"}
 
 
 def read_table(content: bytes, name: str, kind: CurveKind | None, options: TableOptions | None) -> object:
@@ -42,100 +43,110 @@ def _read_calibration(content: bytes, name: str) -> list[tuple[float, float]]:
 
 
 def read_correction(content: bytes, name: str, kind: CurveKind, options: TableOptions) -> Curve:
-    if re.search(r"\.s\dp$", name, re.IGNORECASE) or _TOUCHSTONE_OPTIONS.search(decode(content[:20_000])):
-        frequencies_hz, values = _read_touchstone(decode(content), name, kind)
-        unit = "dB"
-    else:
-        frequencies_hz, values, unit = _Table(content, name, kind, options).read()
+    curve = _read_network(content, name, kind) or _Table(content, name, kind, options).read()
     if options.sign == "flip":
-        values = [-value for value in values]
-    elif options.sign is None and kind.name in ("loss", "gain") and np.median(values) < 0:
+        return replace(curve, values=tuple(-value for value in curve.values))
+    if options.sign is None and kind.name in ("loss", "gain") and np.median(curve.values) < 0:
         raise InputError(
             f"{name}: gives a negative {kind.name}. If the file has the opposite sign, write "
             f"{{file: {options.file}, sign: flip}}; if it is meant, 'sign: as-is'."
         )
-    return Curve(tuple(values), unit, tuple(frequencies_hz), name)
+    return curve
 
 
-def _read_touchstone(text: str, name: str, kind: CurveKind) -> tuple[list[float], list[float]]:
-    from skrf.io.touchstone import Touchstone  # slow to import; and unlike Network it never unpickles
-
+def _read_network(content: bytes, name: str, kind: CurveKind) -> Curve | None:
+    """S21, from a Touchstone file or a network analyzer's export."""
+    export = Export(b"\n" if is_workbook(content) else content, name, ImportOptions())
+    if is_touchstone(export.data, name):
+        frequencies_hz, s21_db = read_s21_db(content, name)
+    elif layout := vendors.recognise(export):
+        traces = [trace for trace in vendors.read_layout(export, layout) if (trace.name, trace.unit) == ("S21", "dB")]
+        if len(traces) != 1:
+            raise InputError(f"{name}: is a {layout.maker} export without one S21 in dB. Give a plain table instead.")
+        frequencies_hz, s21_db = traces[0].frequencies_hz, traces[0].levels
+    else:
+        return None
     if kind.name not in ("loss", "gain"):
-        raise InputError(f"{name}: a Touchstone file gives a loss or a gain, not the {kind.name}.")
-    source = io.StringIO(text)
-    source.name = name if re.search(r"\.(s\dp|ts)$", name, re.IGNORECASE) else f"{name}.s2p"
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            network = Touchstone(source)
-            frequencies_hz, parameters = network.get_sparameter_arrays()
-            s21_db = 20 * np.log10(np.abs(parameters[:, 1, 0]))
-    except Exception as error:  # scikit-rf raises whatever a damaged file happens to cause
-        raise InputError(f"{name}: is not a whole two-port Touchstone file ({error}). Export it again.") from None
-    if not len(s21_db) or not np.isfinite(s21_db).all() or (np.diff(frequencies_hz) <= 0).any():
-        raise InputError(f"{name}: S21 is missing, zero or out of order. Export a two-port measurement.")
-    return np.round(frequencies_hz, 3).tolist(), (-s21_db if kind.name == "loss" else s21_db).tolist()
+        raise InputError(f"{name}: S21 gives a loss or a gain, not the {kind.name}. Give a table of that.")
+    return Curve(
+        tuple((-s21_db if kind.name == "loss" else s21_db).tolist()), "dB", tuple(frequencies_hz.tolist()), name
+    )
 
 
 class _Table(NumericBlock):
     def __init__(self, content: bytes, name: str, kind: CurveKind, options: TableOptions) -> None:
-        super().__init__(content, name)
+        super().__init__(content, name, options.sheet)
         self.kind, self.options = kind, options
+        self.x = self.frequency_column()
 
-    def read(self) -> tuple[list[float], list[float], str]:
-        columns = self.columns
-        named = [c for c in columns if self.headings[c].matches(_FREQUENCY_WORDS) or self._in_hertz(c)]
-        frequency_column = (named or columns)[0]
-        value_column = self._value_column([c for c in columns if c != frequency_column])
-        frequency_unit = self._unit(frequency_column, "FUNIT", "frequency_unit", self.options.frequency_unit)
-        value_unit = self._unit(value_column, "UNIT", "unit", self.options.unit)
-        points = [
-            (
-                row,
-                self._frequency_hz(row, frequency_column, frequency_unit),
-                *self._value(row, value_column, value_unit),
+    def read(self) -> Curve:
+        columns = self._value_columns()
+        if len(columns) == 1:
+            return self._curve(columns[0])
+        by_polarization = [[c for c in columns if self.headings[c].matches(words)] for words in _POLARIZATION_WORDS]
+        if (
+            self.kind.name == "antenna factor"
+            and len(columns) == 2
+            and all(len(found) == 1 for found in by_polarization)
+        ):
+            horizontal, vertical = (self._curve(found[0]) for found in by_polarization)
+            return replace(horizontal, vertical=vertical)
+        listed = self.listing([column for column in self.columns if column != self.x])
+        raise InputError(
+            f"{self.name}: which column is the {self.kind.name}? It has {listed}. "
+            f"Write {{file: {self.options.file}, column: NUMBER}}."
+        )
+
+    def _value_columns(self) -> list[int]:
+        if self.options.column:
+            return [self.find_column(self.options.column)]
+        others = [column for column in self.columns if column != self.x]
+
+        def named(*kinds: str) -> list[int]:
+            return [
+                column for column in others if self.headings[column].matches("|".join(_VALUE_WORDS[k] for k in kinds))
+            ]
+
+        gains = named("gain") if self.kind.name == "antenna factor" else []
+        return named(self.kind.name) or gains or [column for column in others if column not in named("loss", "gain")]
+
+    def _curve(self, column: int) -> Curve:
+        frequency_unit = self._unit(self.x, "FUNIT", "frequency_unit", self.options.frequency_unit)
+        value_unit, heading = self._unit(column, "UNIT", "unit", self.options.unit), self.headings[column]
+        is_antenna = self.kind.name == "antenna factor"
+        if is_antenna and fold_unit(value_unit) == "db" and not heading.matches(_VALUE_WORDS["antenna factor"]):
+            raise InputError(
+                f"{self.name}: is {heading.text or f'column {column + 1}'} in dBi, dBd or dB/m? "
+                f"Write it like {{file: {self.options.file}, unit: dBi}}."
             )
+        points = [
+            (row, self._frequency_hz(row, self.x, frequency_unit), *self._value(row, column, value_unit))
             for row in self.rows
         ]
         if points[0][1] > points[-1][1]:
             points.reverse()
+        has_steps = self.kind.name == "limit"
         for before, (row, frequency_hz, value, unit) in itertools.pairwise(points):
-            if (frequency_hz <= before[1] and (frequency_hz, value) != before[1:3]) or unit != before[3]:
+            is_repeat = frequency_hz == before[1] and (has_steps or value == before[2])
+            if (frequency_hz <= before[1] and not is_repeat) or unit != before[3]:
                 raise InputError(
                     f"{self.name}, line {row.line}: {format_frequency(frequency_hz)} is repeated, out of order or "
                     f"in another unit than line {before[0].line}. Correct it, or sort the table by frequency."
                 )
-        sign = -1 if self.kind.name == "loss" and self.headings[value_column].matches("s21") else 1
-        by_frequency = {frequency_hz: sign * value for _, frequency_hz, value, _ in points}
-        return list(by_frequency), list(by_frequency.values()), points[0][3]
-
-    def _in_hertz(self, column: int) -> bool:
-        return FREQUENCY.factor(self.headings[column].unit) is not None
-
-    def _value_column(self, columns: list[int]) -> int:
-        if wanted := self.options.column:
-            heading = Heading.parse(wanted)
-            fits = [c for c in columns if wanted == str(c + 1) or self.headings[c].name == heading.name]
-        else:
-            fits = [c for c in columns if self.headings[c].matches(_VALUE_WORDS[self.kind.name])]
-            others = "|".join(words for kind, words in _VALUE_WORDS.items() if kind in ("loss", "gain"))
-            fits = fits or [c for c in columns if not self.headings[c].matches(others)]
-        if len(fits) != 1:
-            listed = ", ".join(f"{c + 1} ({self.headings[c].text or 'no heading'})" for c in columns)
+        _, frequencies_hz, values, units = zip(*points, strict=True)
+        if is_antenna and not any(values):
             raise InputError(
-                f"{self.name}: which column is the {self.kind.name}? It has {listed}. "
-                f"Write {{file: {self.options.file}, column: NUMBER}}."
+                f"{self.name}: {heading.text} is all zeros, so probably unmeasured. Choose another column."
             )
-        return fits[0]
+        sign = -1 if self.kind.name == "loss" and heading.matches("s21") else 1
+        return Curve(tuple(sign * value for value in values), units[0], frequencies_hz, self.name)
 
     def _unit(self, column: int, preamble_key: str, option: str, given: str | None) -> str:
-        pattern = re.compile(rf"{preamble_key}:\s*(\S+)")
-        lines = (pattern.fullmatch(" ".join(row.filled)) for row in self.preamble)
-        stated = self.headings[column].unit or next((match[1] for match in lines if match), "")
+        stated = self.stated_unit(column, preamble_key)
         if given and stated and fold_unit(stated) not in (fold_unit(given), "db"):
             raise InputError(f"{self.name}: says {stated}, but {option} says {given}. Remove {option}.")
-        unit = given or stated or self.numbers.quantity(self.rows[0], column)[1]
-        if not unit:
-            example = "MHz" if option == "frequency_unit" else "dB/m" if self.kind.name == "antenna factor" else "dB"
+        if not (unit := given or stated):
+            example = "MHz" if option == "frequency_unit" else _USUAL_UNITS.get(self.kind.name, "dB")
             raise InputError(
                 f"{self.name}: column {column + 1} has no unit. Put it in the heading, "
                 f"or write it like {{file: {self.options.file}, {option}: {example}}}."

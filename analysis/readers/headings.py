@@ -1,14 +1,17 @@
 """Column headings: the name, and the unit in whichever brackets."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rfbench.analysis.readers.cells import Row
+from rfbench.core.errors import InputError
 from rfbench.core.quantities import fold_unit
 
 _UNITS = {
     *("hz", "khz", "mhz", "ghz"),
     *("db", "db/m", "db1/m", "dbi", "dbd", "dbm", "dbw", "dbmv", "dbuv", "dbuvemf", "dbuv/m", "uv/m"),
+    *("deg", "°", "度", "%", "m", "cm", "mm"),
 }
 _BRACKETED = re.compile(r"[(\[{<【〔](.*)[)\]}>】〕]")
 
@@ -25,7 +28,7 @@ class Heading:
     def parse(cls, text: str) -> "Heading":
         text = " ".join(text.lstrip("#!% ").split())
         name, unit = _split_unit(text)
-        return cls(text, " ".join(re.sub(r"[_\-()\[\]{}.:]", " ", name).lower().split()), unit)
+        return cls(text, " ".join(re.sub(r"[_\-()\[\]{}.:−]", " ", name).lower().split()), unit)
 
     def matches(self, pattern: str) -> bool:
         return re.search(pattern, self.name) is not None
@@ -51,3 +54,18 @@ def read_headings(rows: list[Row], width: int) -> list[Heading]:
         if len(rows) > 1 and not any(Heading.parse(text).name for text in texts):
             texts = [f"{rows[-2].cell(column)} {text}" for column, text in enumerate(texts)]
     return [Heading.parse(text) for text in texts]
+
+
+def list_columns(headings: list[Heading], columns: Iterable[int]) -> str:
+    return ", ".join(f"{column + 1} ({headings[column].text or 'no heading'})" for column in columns)
+
+
+def find_column(headings: list[Heading], given: str, name: str) -> int:
+    """By its number, counting from 1, or by its heading."""
+    fits = [c for c, heading in enumerate(headings) if given in (str(c + 1), heading.text)]
+    fits = fits or [c for c, heading in enumerate(headings) if heading.name == Heading.parse(given).name]
+    if len(fits) != 1:
+        raise InputError(
+            f"{name}: no one column is {given!r}. Choose from {list_columns(headings, range(len(headings)))}."
+        )
+    return fits[0]

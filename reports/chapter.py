@@ -1,11 +1,14 @@
-"""A run as a chapter: its results, then everything needed to trace them."""
+"""An outcome as a chapter: its results, then everything needed to trace them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 from rfbench.analysis.captures import CaptureOutcome
 from rfbench.analysis.findings import Findings
 from rfbench.analysis.leakage import LeakageOutcome
+from rfbench.analysis.origin import Origin
 from rfbench.analysis.outcome import Outcome
 from rfbench.analysis.protection import ProtectionOutcome
 from rfbench.analysis.waterfall import WaterfallOutcome
@@ -31,32 +34,52 @@ _MOST_LISTED = 8
 _MOST_EVENTS = 200
 
 
-def describe_run(title: str, subject: str, outcome: Outcome, run: RunInfo, plan: Model, bench: Bench) -> Chapter:
-    faults = sum(event.kind == "fault" for event in run.events)
-    cautions = [*outcome.doubts, *outcome.warnings]
-    if faults:
-        cautions.append(
-            f"Instrument faults during the run: {faults}. No reading was kept from a faulty attempt; see Events."
-        )
-    endings = [event for event in run.events if event.kind in ("safe", "unsafe")]
-    if endings and endings[-1].kind == "unsafe":
-        cautions.append(f"The safe state was not confirmed when the run ended: {endings[-1].message}")
-    facts = [
+def describe(outcome: Outcome, origin: Origin, errors: Mapping[str, str]) -> Chapter:
+    run, bench = origin.run, origin.bench
+    results = next(sections for kind, sections in _RESULT_SECTIONS.items() if isinstance(outcome, kind))(outcome)
+    settings = (
+        [row for row in _settings(origin.settings) if row[0] not in ("scene", "bands")] if origin.settings else []
+    )
+    if origin.settings and not run:  # of the options, only those that were given apply
+        settings = [row for row in settings if row[0] in map(_label, origin.settings.model_fields_set)]
+    slips = [[Path(slip.file).name, str(slip.line), slip.message] for slip in outcome.slips]
+    tables = {
+        "Findings of the audit": Table(["File", "Line", "Finding"], slips),
+        "Files that could not be used": Table(["Reason"], [[message] for message in errors.values()]),
+        "Instruments": _instruments(run) if run else Table([], []),
+        "Settings": Table([], settings),
+        "Corrections": Table([], _corrections(bench) if bench else []),
+        "Events": _events(run) if run else Table([], []),
+    }
+    sections = [*results, *(Section(title, [table]) for title, table in tables.items() if table.rows)]
+    cautions = [*outcome.doubts, *outcome.warnings, *(_troubles(run) if run else [])]
+    if slips:
+        cautions.append(f"Findings of the audit: {len(slips)}. They are listed below the results.")
+    facts = _facts(outcome, origin)
+    return Chapter(
+        origin.title, origin.subject, outcome.verdict, origin.simulated, outcome.headlines(), cautions, facts, sections
+    )
+
+
+def _facts(outcome: Outcome, origin: Origin) -> list[tuple[str, str]]:
+    files = _in_words("", [file.name for file in origin.files])
+    if not (run := origin.run):
+        return [("Files", files), ("Software", f"rfbench {metadata.version('rfbench')}")]
+    return [
         ("Started", run.started.replace("T", " ")),
-        ("Bench", bench.name),
+        ("Bench", origin.bench.name if origin.bench else ""),
         ("Points", f"{outcome.points:,} in {format_duration(run.bench_time_s)} of bench time"),
-        ("Run file", run.path.name),
+        ("Run file", files),
         ("Software", f"rfbench {run.versions['rfbench']}"),
     ]
-    settings = [row for row in _settings(plan) if row[0] not in ("scene", "bands")]
-    sections = [
-        *_RESULT_SECTIONS[type(outcome)](outcome),
-        Section("Instruments", [_instruments(run)]),
-        Section("Settings", [Table([], settings)]),
-        Section("Corrections", [Table([], _corrections(bench))]),
-        Section("Events", [_events(run)]),
-    ]
-    return Chapter(title, subject, outcome.verdict, run.simulated, outcome.headlines(), cautions, facts, sections)
+
+
+def _troubles(run: RunInfo) -> Iterator[str]:
+    if faults := sum(event.kind == "fault" for event in run.events):
+        yield f"Instrument faults during the run: {faults}. No reading was kept from a faulty attempt; see Events."
+    endings = [event for event in run.events if event.kind in ("safe", "unsafe")]
+    if endings and endings[-1].kind == "unsafe":
+        yield f"The safe state was not confirmed when the run ended: {endings[-1].message}"
 
 
 def _instruments(run: RunInfo) -> Table:
@@ -100,6 +123,8 @@ def _label(name: str) -> str:
 
 
 def _in_words(name: str, value: Any) -> str:
+    if isinstance(value, Curve) and value.vertical:
+        return f"H: {_curve_in_words(value)}. V: {_curve_in_words(value.vertical)}"
     if isinstance(value, Curve):
         return _curve_in_words(value)
     if isinstance(value, list):

@@ -1,0 +1,1 @@
+"""Hand-kept logs, turned into the same outcomes as runs, and audited."""

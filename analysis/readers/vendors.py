@@ -1,0 +1,228 @@
+"""The exports of spectrum analyzers: each a header of settings, then rows of numbers, perhaps several times over.
+
+In the patterns `~` stands for a field separator and `@` for a field. Of several matches, the last before a block counts.
+"""
+
+import functools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rfbench.analysis.readers.export import NOT_A_ROW, Export, usable_levels
+from rfbench.analysis.trace import NOISE_BANDWIDTH_PER_RBW, Trace
+from rfbench.core.curves import Floats
+from rfbench.core.errors import InputError
+from rfbench.core.quantities import FREQUENCY, split_quantity
+
+_NOTHING_APPLIED = re.compile(r"(off|none|[- ]*|[-+]?0*[.,]?0*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    maker: str
+    sign: str
+    marker: str
+    """The line or lines just above each block."""
+    unit: str = ""
+    x_unit: str = ""
+    """Hz, if the format has no place for it."""
+    count: str = ""
+    stop: str = ""
+    rbw: str = ""
+    rbw_unit: str = "Hz"
+    detector: str = ""
+    name: str = ""
+    applied: str = ""
+    columns: tuple[int, int] | None = (0, 1)
+    """Of frequency and level; None where every column after the first is a trace."""
+    glued_units: bytes = b""
+    row_ends: re.Pattern[bytes] = NOT_A_ROW
+    closing: bytes = b""
+
+
+_RESOLUTION = r"^Resolution Bandwidth: *~(@)"
+LAYOUTS = (
+    Layout(
+        "R&S", r"(^|#\d+)Type~.*\n(.*\n)*?(Version|Mode|x-Unit)~", r"^Values~.*\n",
+        unit=r"^y-Unit~(@)", x_unit=r"^x-Unit~(@)", count=r"^Values~(\d+)", rbw=r"^RBW~(@)", detector=r"^Detector~(@)",
+        name=r"^(Trace[ ;]\d+)", applied=r"^(?:Transducer|Level Offset)~(@)",
+    ),
+    Layout(
+        "R&S handheld", r"^Instrument~(FPH|FSH|FPC|ZVH|ZPH)", r"^Freq(uency|\.) ?\[.*\n",
+        unit=r"^Freq.*?\].*?\[(.*?)\]", x_unit=r"^Freq.*?\[(.*?)\]", rbw=r"^RBW~(@)", detector=r"^Trace Detector~(@)",
+        applied=r"^(?:Primary Transducer|Secondary Transducer|Ref Offset)~(@)",
+    ),
+    Layout(
+        "Keysight X-series", r"\A(All)?Trace~*\nSwept SA", r"^DATA~*\r*\n",
+        unit=r"^Y Axis Units~(@)", x_unit=r"^X Axis Units~(@)", count=r"^Number of Points~(\d+)", rbw=r"^RBW~(@)",
+        detector=r"^Detector~(.*)", name=r"^Trace Name~(.*)", applied=r"^(?:Ref Level Offset|External Gain)~(@)", columns=None,
+    ),
+    Layout(
+        "Agilent N9320B", r"^No\.~Frequency~Amplitude", r"^No\.~Frequency.*\n",
+        unit=r"^1~.*Hz~[-+\d.,e]+(d@)", x_unit=r"^1~[\d.,]+(\w*Hz)", count=r"^Num Points:~(\d+)", rbw=_RESOLUTION,
+        columns=(1, 2), glued_units=rb"[kMG]?Hz|dB[a-zA-Z\xc2\xb5\xce\xbc]*",
+    ),
+    Layout(
+        "Agilent ESA", r"^Num Points: *~", r"^[kMG]?Hz *~.*\n",
+        unit=r"^[kMG]?Hz *~(@)", x_unit=r"^([kMG]?Hz) *~", count=r"^Num Points: *~(\d+)", rbw=_RESOLUTION,
+        name=r"^~(Trace.*)", columns=None,
+    ),
+    Layout(
+        "Agilent N9340B", r"^Trace Data:\(Unit", r"^Frequency\(.*\n",
+        unit=r"\(Unit:(.*?)\)", x_unit=r"^Frequency\((.*?)\)", stop=r"Stop Freq~(@)", rbw=r"~RBW~(@)",
+        name=r"^Frequency\(.*?\)~(.*)", applied=r"Ref Offset~(@)", columns=None,
+    ),
+    Layout(
+        "Keysight FieldFox", r"^! FILETYPE CSV", r"^BEGIN~*\r*\n",
+        unit=r"^! DATA UNIT (@)", x_unit=r"^! FREQ UNIT (@)", name=r"^! DATA Freq~(.*)", columns=None, closing=b"END",
+    ),
+    Layout(
+        "Rigol", r"^Freq~~Amp", r"^Freq~~Amp.*\n",
+        unit=r"Hz~.*?~ *(d@)", x_unit=r"\d~ *(\w*Hz)~", name=r"^(Trace\d)", columns=(0, 2),
+    ),
+    Layout(
+        "Siglent", r"^Machine Module~", r"^Trace Data~*\r*\n",
+        unit=r"^Y Axis Unit~(@)", count=r"^Number of Points~(\d+)", rbw=r"^RBW~(@)", detector=r"^Trace Detector~(@)",
+        name=r"^Trace Name~(@)",
+    ),
+    Layout(
+        "Tektronix spectrum", r"^\[Global Parameters\](?s:.*)^XStart", r"^XStop~.*\n",
+        unit=r"^\[Trace\].*\n@~~(@)", x_unit=r"^XStop~@~(@)", count=r"^NumberPoints~(\d+)",
+        rbw=r"^(?:Resolution Bandwidth~|RBW~~)(@)", detector=r"^Detection~(@)", name=r"^\[Trace\].*\n(@)", columns=(1, 0),
+    ),
+    Layout(
+        "Tektronix EMI", r"^\[Global Parameters\]", r"^XUnits~.*\n",
+        unit=r"^\[Trace\].*\n@~~(@)", x_unit=r"^XUnits~(@)", count=r"^NumberPoints~(\d+)",
+        rbw=r"^(?:Resolution Bandwidth~|RBW~~)(@)", detector=r"^Trace Description~Scan\d* *(@)", name=r"^\[Trace\].*\n(@)",
+    ),
+    Layout(
+        "Anritsu", r"^<ANRITSU>", r"^# Begin TRACE \w+ Data.*\n",
+        x_unit=r"^P_0~.*~ *(\w*Hz)", count=r"^UI_DATA_POINTS~(\d+)", rbw=r"^RBW~(@)", rbw_unit="MHz",
+        name=r"^# Begin (TRACE \w+) Data", columns=(2, 1), row_ends=re.compile(rb"\n[ \t]*[^P\s]"),
+    ),
+    Layout(
+        "Aim-TTi", r"^Model Type: *PSA", r"^.*[^\d\s].*[a-zA-Z:].*\n(?=\s*\d+\.\d+~)",
+        unit=r"^Reference Level: *[-+\d. ]+(d\w+)", x_unit=r"^Start Frequency: *[\d. ]+(\w*Hz)",
+        stop=r"^Stop Frequency: *([\d.]+)", rbw=r"^RBW: *(@)",
+    ),
+)  # fmt: skip
+_HEAD_BYTES = 30_000
+_CISPR_NOISE_BANDWIDTH_PER_RBW = NOISE_BANDWIDTH_PER_RBW / 2**0.5
+
+
+@functools.cache
+def _pattern(template: str, separator: str = ",;\t") -> re.Pattern[str]:
+    return re.compile(
+        template.replace("~", f"[{separator}]").replace("@", f"[^{separator}\\n]*"), re.MULTILINE | re.IGNORECASE
+    )
+
+
+def recognise(export: Export) -> Layout | None:
+    head = export.text(0, _HEAD_BYTES)
+    rows = re.search(r"(\n[-+\d][-+\d.,;\teE ]*){20}", head)
+    head = head[: rows.start() + 1] if rows else head
+    return next((layout for layout in LAYOUTS if _pattern(layout.sign).search(head)), None)
+
+
+def read_layout(export: Export, layout: Layout) -> Iterator[Trace]:
+    marker = re.compile(_pattern(layout.marker).pattern.encode(), re.MULTILINE)
+    header, position = "", 0
+    while found := marker.search(export.data, position):
+        header += export.text(position, found.end())
+        if layout.maker == "R&S" and export.data[found.end() :].lstrip().startswith(b"Section"):
+            yield from _logged_sweeps(export, _Header(layout, header, ""), found.end())
+            return
+        start, position = found.end(), export.block_end(found.end(), layout.row_ends)
+        first_row = export.text(start, min(start + 300, position)).strip().partition("\n")[0]
+        yield from _read_block(export, _Header(layout, header, first_row), start, position)
+    if not header:
+        raise export.error(len(export.data), f"this {layout.maker} file ends before its data. Export it again.")
+
+
+class _Header:
+    def __init__(self, layout: Layout, text: str, first_row: str) -> None:
+        self.layout = layout
+        self._text = text + first_row
+        self.separator = next((mark for mark in ";\t" if mark in (first_row or text)), ",")
+
+    def all(self, template: str) -> list[str]:
+        return [match.strip() for match in _pattern(template, self.separator).findall(self._text)] if template else []
+
+    def last(self, template: str) -> str | None:
+        return next(reversed(self.all(template)), None)
+
+    def for_column(self, template: str, column: int) -> str | None:
+        """A setting may be a list, with one entry for each trace."""
+        entries = (self.last(template) or "").rstrip(f"{self.separator} ").split(self.separator)
+        return entries[min(column, len(entries) - 1)].strip() or None
+
+    def number(self, text: str, unit: str) -> float:
+        number, own_unit = split_quantity(text.replace(",", "."))
+        return FREQUENCY.parse(f"{number} {own_unit or unit}")
+
+    def trace(self, export: Export, column: int, frequencies_hz: Floats, levels: Floats, name: str = "") -> Trace:
+        layout = self.layout
+        rbws_hz = {
+            self.number(text, layout.rbw_unit) for text in self.all(layout.rbw) if text[:1].isdigit() or "+" in text
+        }
+        applied = [value for value in self.all(layout.applied) if not _NOTHING_APPLIED.fullmatch(value)]
+        is_cispr = self.all(r"^(?:RBW Filter BW~6dB|RBW Window Type~CISPR|Mode~Receiver)")
+        return Trace(
+            export.name,
+            name or (self.for_column(layout.name, column) if layout.columns is None else self.last(layout.name)) or "",
+            frequencies_hz,
+            levels,
+            export.level_unit(self.last(layout.unit)),
+            rbws_hz.pop() if len(rbws_hz) == 1 else export.options.rbw_hz,  # a scan's ranges may each have their own
+            self.for_column(layout.detector, column),
+            ", ".join(dict.fromkeys(applied)),
+            _CISPR_NOISE_BANDWIDTH_PER_RBW if is_cispr else NOISE_BANDWIDTH_PER_RBW,
+        )
+
+
+def _read_block(export: Export, header: _Header, start: int, end: int) -> Iterator[Trace]:
+    layout = header.layout
+    if header.last(layout.count) == "0":
+        return
+    values = export.numbers(start, end, sorted(layout.columns) if layout.columns else None, layout.glued_units)
+    if layout.columns and layout.columns[0] > layout.columns[1]:
+        values = values[:, ::-1]
+    count, stop = header.last(layout.count), header.last(layout.stop)
+    problem = ""
+    if count and int(count) != len(values):
+        problem = f"the data ends after {len(values):,} of {int(count):,} points"
+    elif stop and values[-1, 0] + np.ptp(values[:, 0]) / len(values) / 2 < float(stop.replace(",", ".")):
+        problem = f"the data ends before the stop frequency, {stop}"
+    elif layout.closing and not export.data[end:].lstrip().startswith(layout.closing):
+        problem = f"the data ends without {layout.closing.decode()}"
+    if problem:
+        raise export.error(
+            export.last_row(start, end), f"{problem}. The file is cut short or damaged: export it again."
+        )
+    frequencies_hz = values[:, 0] * export.frequency_factor(header.last(layout.x_unit) if layout.x_unit else "Hz")
+    if (backward := np.flatnonzero(np.diff(frequencies_hz) < 0)).size or (
+        len(values) > 1 and not np.ptp(frequencies_hz)
+    ):
+        row = int(backward[0]) + 2 if backward.size else 1
+        raise export.error(start, f"the frequency does not rise at row {row} of this block. Give a swept trace.")
+    for column in range(values.shape[1] - 1):
+        if (levels := usable_levels(values[:, column + 1])) is not None:
+            yield header.trace(export, column, frequencies_hz, levels)
+
+
+def _logged_sweeps(export: Export, header: _Header, start: int) -> Iterator[Trace]:
+    """A logger's variant: each sweep is one line of levels, with no frequencies."""
+    try:
+        edges_hz = [header.number(header.last(f"^{key}~(@)") or "", "Hz") for key in ("Start", "Stop")]
+    except InputError:
+        raise export.error(start, "the header lacks Start or Stop. Export the file again.") from None
+    frequencies_hz = np.linspace(edges_hz[0], edges_hz[1], int(header.last(header.layout.count) or 0))
+    for section in re.compile(rb"^(Section \d+).*\s*(.*)", re.MULTILINE).finditer(export.data, start):
+        (levels,) = export.numbers(*section.span(2), None)
+        if len(levels) != len(frequencies_hz):
+            problem = f"this sweep has {len(levels)} of {len(frequencies_hz)} points. Remove it."
+            raise export.error(section.start(2), problem)
+        if (usable := usable_levels(levels)) is not None:
+            yield header.trace(export, 0, frequencies_hz, usable, section[1].decode())

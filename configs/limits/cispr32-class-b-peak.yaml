@@ -1,0 +1,6 @@
+name: cispr32-class-b-peak
+title: CISPR 32 class B, peak
+distance: 3 m
+ranges:
+  - {from: 1 GHz, to: 3 GHz, field: 70 dBuV/m, bandwidth: 1 MHz, detector: peak}
+  - {from: 3 GHz, to: 6 GHz, field: 74 dBuV/m, bandwidth: 1 MHz, detector: peak}

@@ -1,0 +1,6 @@
+name: cispr32-outdoor-unit
+title: CISPR 32 outdoor unit (LNB), outside the main beam
+distance: 3 m
+ranges:
+  - {from: 1 GHz, to: 2.5 GHz, field: 50 dBuV/m, bandwidth: 1 MHz, detector: average}
+  - {from: 2.5 GHz, to: 18 GHz, field: 64 dBuV/m, bandwidth: 1 MHz, detector: average}
