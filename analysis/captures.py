@@ -83,10 +83,14 @@ class CaptureOutcome(Outcome):
     limits: CaptureLimits
     constellations: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
 
-    def figures(self) -> dict[str, Any]:
+    def headlines(self) -> list[str]:
+        """Whatever the captures were made for comes first."""
+        return [*self.lines, *self.own_headlines()]
+
+    def own_figures(self) -> dict[str, Any]:
         return {"captures": records(self.table, _FIGURES)}
 
-    def headlines(self) -> list[str]:
+    def own_headlines(self) -> list[str]:
         rows, lines = records(self.table), []
         if unlocked := [row for row in rows if not row["locked"]]:
             lines.append(f"No lock in {len(unlocked)} of {len(rows)} captures, first at {locate_capture(unlocked[0])}")

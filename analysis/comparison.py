@@ -5,13 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from rfbench.analysis.findings import Chart, Findings
 from rfbench.analysis.leakage import LeakageOutcome
-from rfbench.analysis.outcome import Outcome, records, worst_verdict
+from rfbench.analysis.outcome import Chart, Outcome, records, worst_verdict
 from rfbench.analysis.protection import ProtectionOutcome
 
 
-def compare(outcomes: Mapping[str, Outcome]) -> Findings:
+def compare(outcomes: Mapping[str, Outcome]) -> Outcome:
     rows: list[dict[str, Any]] = []
     fields, ratios = [], []
     for name, outcome in outcomes.items():
@@ -34,7 +33,7 @@ def compare(outcomes: Mapping[str, Outcome]) -> Findings:
     if ratios:
         charts.append(Chart("Protection ratio", pd.concat(ratios), "offset_hz", ["du_db"], "name"))
     table = pd.DataFrame(rows)
-    return Findings(
+    return Outcome(
         verdict=worst_verdict(outcome.verdict for outcome in outcomes.values()),
         table=table,
         points=sum(outcome.points for outcome in outcomes.values()),

@@ -4,20 +4,17 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from rfbench.analysis.findings import Chart, Findings
-from rfbench.analysis.outcome import decide, records
+from rfbench.analysis.outcome import Chart, Outcome, decide, records
 
 
-def desensitisation_findings(
-    table: pd.DataFrame, least_db: float | None = None, doubts: Sequence[str] = ()
-) -> Findings:
+def desensitisation_findings(table: pd.DataFrame, least_db: float | None = None, doubts: Sequence[str] = ()) -> Outcome:
     """`table` holds `offset_hz`, `sensitivity_dbm`, `interferer_dbm` and `difference_db`."""
     found, lines = table.dropna(subset="difference_db"), []
     if len(found):
         lines.append(f"B − A: {found.difference_db.min():.1f} to {found.difference_db.max():.1f} dB")
     failed = least_db is not None and bool((found.difference_db < least_db).any())
     by = "setup" if "setup" in table and table.setup.nunique() > 1 else None
-    return Findings(
+    return Outcome(
         verdict=decide(judged=least_db is not None, failed=failed, doubts=list(doubts)),
         table=table,
         points=len(table),

@@ -13,7 +13,14 @@ from rfbench.core.quantities import format_frequency
 
 CLEAR_OF_NOISE_DB = 6.0
 NOISE_UNDER_LIMIT_DB = 10.0
-PLACES = {"setup": "{}", "axis": "axis {}", "face": "face {}", "angle_deg": "{:g}°", "height_m": "{:g} m high"}
+PLACES = {
+    "setup": "{}",
+    "axis": "axis {}",
+    "face": "face {}",
+    "position": "{}",
+    "angle_deg": "{:g}°",
+    "height_m": "{:g} m high",
+}
 """The columns that can say where a reading was taken, and how each is put in words."""
 
 Row = dict[str, Any]
@@ -59,7 +66,7 @@ class LeakageOutcome(Outcome):
         peaks = {name: _highest(valid[valid.frequency_hz.isin(band)]) for name, band in self.bands.items()}
         return {name: peak for name, peak in peaks.items() if peak is not None}
 
-    def figures(self) -> dict[str, Any]:
+    def own_figures(self) -> dict[str, Any]:
         return {
             "limit": self.limit.name if self.limit else None,
             "peak": self.peak,
@@ -68,7 +75,7 @@ class LeakageOutcome(Outcome):
             "maxima": as_rows(self.maxima("frequency_hz")),
         }
 
-    def headlines(self) -> list[str]:
+    def own_headlines(self) -> list[str]:
         lines = []
         if (worst := self.worst) and self.limit:
             side = "under" if worst["margin_db"] >= 0 else "over"
@@ -111,14 +118,16 @@ def judge_scan(
     *,
     doubts: Sequence[str] = (),
     bands: Mapping[str, Sequence[float]] | None = None,
+    noise_under_limit_db: float = NOISE_UNDER_LIMIT_DB,
 ) -> LeakageOutcome:
     """Both tables hold `frequency_hz`, `status` and `field_dbuv_m`; readings also `noise_dbuv_m`."""
     table, noise = (_with_limit(part, limit, channel_bandwidth_hz) for part in (table, noise))
     table["eirp_dbm"] = eirp_dbm(table.field_dbuv_m)
-    table["upper_bound"] = table.field_dbuv_m < table.noise_dbuv_m + CLEAR_OF_NOISE_DB
+    if "upper_bound" not in table:
+        table["upper_bound"] = table.field_dbuv_m < table.noise_dbuv_m + CLEAR_OF_NOISE_DB
     valid = table[table.status == "ok"]
     all_doubts = [*doubts, *_unusable(table, "readings"), *_unusable(noise, "noise floor readings")]
-    all_doubts += _high_noise(table, noise)
+    all_doubts += _high_noise(table[table.upper_bound & (table.status == "ok")], noise, noise_under_limit_db)
     judged = bool(valid.margin_db.notna().any())
     failed = bool(((valid.margin_db < 0) & ~valid.upper_bound).any())
     return LeakageOutcome(
@@ -147,14 +156,14 @@ def _unusable(table: pd.DataFrame, what: str) -> list[str]:
     return doubts
 
 
-def _high_noise(table: pd.DataFrame, noise: pd.DataFrame) -> list[str]:
+def _high_noise(table: pd.DataFrame, noise: pd.DataFrame, needed_db: float) -> list[str]:
     under_limit_db = pd.concat([noise.margin_db, table.limit_dbuv_m - table.noise_dbuv_m], ignore_index=True)
-    if not under_limit_db.min() < NOISE_UNDER_LIMIT_DB:
+    if not under_limit_db.min() < needed_db:
         return []
     frequency_hz = [*noise.frequency_hz, *table.frequency_hz][under_limit_db.argmin()]
     return [
-        f"The noise floor at {format_frequency(frequency_hz)} is {NOISE_UNDER_LIMIT_DB - under_limit_db.min():.1f} "
-        f"dB too high: it must lie {NOISE_UNDER_LIMIT_DB:g} dB under the limit. Narrow the RBW, or measure at 1 m."
+        f"The noise floor at {format_frequency(frequency_hz)} is {needed_db - under_limit_db.min():.1f} "
+        f"dB too high: it must lie {needed_db:g} dB under the limit. Narrow the RBW, or measure at 1 m."
     ]
 
 

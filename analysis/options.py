@@ -41,6 +41,8 @@ class ImportOptions(Model):
     ber_threshold: Probability | None = None
     min_mer_db: Decibels | None = None
     min_cn_db: Decibels | None = None
+    required_cn_db: Decibels | None = None
+    tolerance_db: Decibels = written("1 dB")
     max_cn_db: Decibels | None = None
     interferer_frequency_hz: Frequency | None = None
     interferer_bandwidth_hz: Frequency | None = None

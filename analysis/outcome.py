@@ -1,8 +1,7 @@
 """What the analysis of any procedure yields."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -23,8 +22,26 @@ class Slip:
     message: str
 
 
+@dataclass(frozen=True)
+class Chart:
+    """Columns of a table against one of them. Axes and units are labelled from the columns' names."""
+
+    title: str
+    table: pd.DataFrame
+    x: str
+    y: Sequence[str]
+    by: str | None = None
+    """A column that splits the rows into curves."""
+    limit: str | None = None
+    """A column to draw as the limit."""
+    log_x: bool = False
+    log_y: bool = False
+
+
 @dataclass(frozen=True, kw_only=True)
-class Outcome(ABC):
+class Outcome:
+    """Enough as it is for a result that is plain data. A subclass works out figures and headlines of its own."""
+
     verdict: Verdict
     table: pd.DataFrame
     """One row for each reading."""
@@ -33,14 +50,26 @@ class Outcome(ABC):
     """Each is enough to rule out a pass."""
     warnings: list[str] = field(default_factory=list)
     slips: list[Slip] = field(default_factory=list)
+    lines: Sequence[str] = ()
+    """Headlines."""
+    values: Mapping[str, Any] = field(default_factory=dict)
+    """Keys of the JSON summary."""
+    charts: Sequence[Chart] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """By title, for the report."""
 
-    @abstractmethod
     def figures(self) -> dict[str, Any]:
-        """The procedure's own keys of the JSON summary."""
+        return {**self.own_figures(), **self.values}
 
-    @abstractmethod
     def headlines(self) -> list[str]:
         """The result in a few lines, the most important first."""
+        return [*self.own_headlines(), *self.lines]
+
+    def own_figures(self) -> dict[str, Any]:
+        return {}
+
+    def own_headlines(self) -> list[str]:
+        return []
 
 
 def decide(*, judged: bool, failed: bool, doubts: list[str]) -> Verdict:

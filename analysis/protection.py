@@ -91,11 +91,11 @@ class ProtectionOutcome(Outcome):
     """The BER at the threshold; None where the picture decides."""
     limit: ProtectionLimit | None
 
-    def figures(self) -> dict[str, Any]:
+    def own_figures(self) -> dict[str, Any]:
         limit = self.limit.name if self.limit else None
         return {"limit": limit, "thresholds": [relation.figures() for relation in self.relations]}
 
-    def headlines(self) -> list[str]:
+    def own_headlines(self) -> list[str]:
         margins = [(r.figures()["margin_db"], r.name) for r in self.relations if r.verdict in ("pass", "fail")]
         lines = []
         if self.limit and (margins := [margin for margin in margins if margin[0] is not None]):

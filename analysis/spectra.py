@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rfbench.analysis.fields import distance_gain_db, limit_dbuv_m, received_field_dbuv_m
-from rfbench.analysis.findings import Chart, Findings
 from rfbench.analysis.options import ImportOptions
-from rfbench.analysis.outcome import decide
+from rfbench.analysis.outcome import Chart, Outcome, decide
 from rfbench.analysis.trace import Trace, peak_indices
 from rfbench.core.bench import Receive
 from rfbench.core.curves import Floats
@@ -17,7 +16,7 @@ from rfbench.core.errors import InputError
 from rfbench.core.limits import EmissionLimit
 from rfbench.core.quantities import Level, format_frequency
 
-MOST_POINTS_KEPT = 2_000_000
+MOST_POINTS_KEPT = 500_000
 _MOST_DETAILED = 50
 _MOST_PLOTTED = 6
 _FIELD = "dBuV/m"
@@ -146,7 +145,7 @@ class Spectra:
             figures["cn_db"] = trace.carrier_to_noise_db(centre_hz, width_hz, options.noise_at_hz)
         return figures
 
-    def findings(self) -> Findings:
+    def findings(self) -> Outcome:
         judged = [figures for figures in self._figures if "margin_db" in figures]
         doubts, warnings, lines = list(self._doubts), list(self._warnings), []
         worst = min(judged, key=lambda figures: figures["margin_db"], default=None)
@@ -170,7 +169,7 @@ class Spectra:
             for peak in figures.get("peaks", [])
         ]
         overview = pd.DataFrame(self._figures).drop(columns=["peaks", "worst_hz"], errors="ignore")
-        return Findings(
+        return Outcome(
             verdict=decide(judged=bool(judged), failed=bool(worst and worst["margin_db"] < 0), doubts=doubts),
             table=pd.concat(tables, ignore_index=True),
             points=self._points,

@@ -31,7 +31,7 @@ class WaterfallOutcome(Outcome):
         reference_db = reference_cn_db(self.signal, self.criterion)
         return None if reference_db is None or threshold.ratio_db is None else threshold.ratio_db - reference_db
 
-    def figures(self) -> dict[str, Any]:
+    def own_figures(self) -> dict[str, Any]:
         required = [
             {
                 "frequency_hz": frequency_hz,
@@ -48,7 +48,7 @@ class WaterfallOutcome(Outcome):
         columns = ("frequency_hz", "cn_db", "locked", "ber", "error_free", "ber_upper", "mer_db", "level_dbm")
         return {"required": required, "captures": records(self.table, columns)}
 
-    def headlines(self) -> list[str]:
+    def own_headlines(self) -> list[str]:
         lines = []
         for frequency_hz, threshold in self.thresholds.items():
             lines.append(f"C/N for a BER of {self.criterion:.0e}: {threshold}, at {format_frequency(frequency_hz)}")

@@ -16,6 +16,7 @@ from rfbench.analysis.readers.cells import exported_facts
 from rfbench.analysis.readers.traces import read_traces
 from rfbench.analysis.spectra import Spectra
 from rfbench.analysis.trace import Combiner
+from rfbench.analysis.uncertainty import with_uncertainty
 from rfbench.api.inputs import Inputs, Source, load_bench, new_loader
 from rfbench.api.results import Result
 from rfbench.core.documents import Document
@@ -88,7 +89,7 @@ def analyze_run(path: Path, bench: Source | None = None, limit: Source | None = 
                 inputs, plan=validate_plan(replace(document, data=document.data | {"limit": str(limit)}, loader=loader))
             )
         with inputs.locating():
-            outcome = inputs.plan.analyze(inputs.bench, reader)
+            outcome = with_uncertainty(inputs.plan.analyze(inputs.bench, reader), inputs.bench)
     noted = dict.fromkeys(event.message for event in info.events if event.kind == "warning")
     outcome = replace(outcome, warnings=[*outcome.warnings, *noted])
     if not info.complete and not outcome.doubts:
@@ -148,8 +149,11 @@ class _Batch:
         if limit is None and facts.get("plan_limit") in shipped("limit"):
             limit = self._load_limit(facts["plan_limit"])
         outcome = LOG_READERS[procedure](Import(content, str(path), options, self._bench, limit))
+        outcome = with_uncertainty(outcome, self._bench)
         if facts.get("run_doubts") and not outcome.doubts:
             outcome = doubted(outcome, facts["run_doubts"])
+            if "guard band" in facts["run_doubts"]:
+                outcome = replace(outcome, verdict="inconclusive")
         title = procedures()[procedure].title if procedure in procedures() else procedure.capitalize()
         simulated = facts.get("simulated", "").lower() == "true"
         return Result(

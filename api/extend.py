@@ -1,7 +1,6 @@
 """What a driver or a procedure of your own is built from. These names are public too."""
 
-from rfbench.analysis.findings import Chart, Findings
-from rfbench.analysis.outcome import decide
+from rfbench.analysis.outcome import Chart, Outcome, decide
 from rfbench.core.bench import Bench
 from rfbench.core.fields import Dbm, Decibels, Duration, Frequency
 from rfbench.core.runfile import RunReader
@@ -22,11 +21,11 @@ __all__ = [
     "Dbm",
     "Decibels",
     "Duration",
-    "Findings",
     "Frequency",
     "Keyword",
     "MastAxis",
     "Number",
+    "Outcome",
     "Procedure",
     "Roles",
     "Run",

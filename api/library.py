@@ -30,7 +30,9 @@ def catalogue() -> dict[str, list[dict[str, Any]]]:
         "drivers": sorted(drivers.values(), key=lambda driver: driver["name"] in ("scpi", "manual")),
         "limits": _listed("limit", "title"),
         "benches": _listed("bench", "name"),
-        "plans": [plan | {"bench": _suitable_bench(plan["name"])} for plan in _listed("plan", "procedure")],
+        "plans": [
+            plan | {"bench": _suitable_bench(plan["name"], plan["title"])} for plan in _listed("plan", "procedure")
+        ],
         "scenes": _listed("scene", "description"),
     }
 
@@ -40,10 +42,11 @@ def _listed(kind: str, title_key: str) -> list[dict[str, Any]]:
     return [{"name": name, "title": new_loader().open(kind, path).data.get(title_key, "")} for name, path in files]
 
 
-def _suitable_bench(plan: str) -> str | None:
-    for name, path in shipped("bench").items():
+def _suitable_bench(plan: str, procedure: str) -> str | None:
+    benches = shipped("bench")
+    for name in (procedures()[procedure].usual_bench, *benches):
         with contextlib.suppress(InputError):
-            Inputs.load(shipped("plan")[plan], path, None, new_loader())
+            Inputs.load(shipped("plan")[plan], benches[name], None, new_loader())
             return name
     return None
 

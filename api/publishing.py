@@ -9,7 +9,7 @@ from rfbench.api.results import Result
 from rfbench.core.errors import InputError
 from rfbench.core.outputs import write_output
 
-_CRITERIA = ("ber_threshold", "min_mer", "min_cn", "max_cn", "channel_bandwidth")
+_CRITERIA = ("ber_threshold", "min_mer", "min_cn", "max_cn", "required_cn", "tolerance", "channel_bandwidth")
 
 
 def _as_result(sources: tuple[Result | Source, ...], out: Source) -> Result:

@@ -31,6 +31,9 @@ _SERVED_HEADING = "# Written by 'rfbench sim serve'. The addresses hold only whi
 def simulate(
     bench: Bench, scene: Scene, clock: Clock, tell: Callable[[str], None], host: str = LOOPBACK, sitting: int = 0
 ) -> Simulation:
+    counter = bench.instruments.packet_counter
+    if counter is not None and counter.driver == "python":  # the user's function would talk to a real radio
+        bench = bench.with_entries({"packet_counter": {"driver": "manual"}})
     return Simulation(World(scene, bench, clock, sitting), sockets_of(bench), tell, host)
 
 

@@ -25,6 +25,7 @@ from rfbench.core.fields import (
     Word,
     written,
 )
+from rfbench.core.uncertainty import Uncertainty
 
 
 def _from_file(value: Any, info: ValidationInfo) -> Any:
@@ -54,6 +55,8 @@ class InstrumentEntry(Model):
 class AnalyzerEntry(InstrumentEntry):
     attenuation_db: Annotated[Annotated[Decibels, NotNegative] | None, Auto] = None
     reference_level_dbm: Annotated[Dbm | None, Auto] = None
+    impedance_ohm: Impedance = written("50 ohm")
+    """Of one that is read by hand, for levels typed as voltages."""
     frequency_tolerance_ppm: Annotated[Ppm, NotNegative] = written("2 ppm")
 
 
@@ -86,6 +89,10 @@ class TvAnalyzerEntry(InstrumentEntry):
     lock_time_s: Duration = written("5 s")
 
 
+class PacketCounterEntry(InstrumentEntry):
+    function: Word | None = None
+
+
 class Instruments(Model):
     """In the order in which they are made safe: sources first."""
 
@@ -97,6 +104,7 @@ class Instruments(Model):
     analyzer: AnalyzerEntry | None = None
     tv_analyzer: TvAnalyzerEntry | None = None
     power_meter: InstrumentEntry | None = None
+    packet_counter: PacketCounterEntry | None = None
 
     def by_role(self) -> dict[str, InstrumentEntry]:
         return {role: entry for role, entry in self if entry is not None}
@@ -126,6 +134,9 @@ class ConductedPath(Model):
 class Paths(Model):
     wanted: ConductedPath | None = None
     interferer: ConductedPath | None = None
+    output: ConductedPath | None = None
+    """From a booster's output to the power meter."""
+    transmitter: ConductedPath | None = None
 
 
 class Bench(Model):
@@ -138,6 +149,7 @@ class Bench(Model):
     receive: Receive | None = None
     feed: Feed | None = None
     paths: Paths | None = None
+    uncertainty: Uncertainty | None = None
 
     def need(self, key: str, purpose: str) -> Any:
         """A section that the bench may leave out, but the plan cannot do without."""

@@ -81,7 +81,7 @@ class TableOptions(Model):
 
 @dataclass(frozen=True)
 class CurveKind:
-    name: Literal["antenna factor", "loss", "gain", "level", "field", "limit"]
+    name: Literal["antenna factor", "loss", "gain", "level", "field", "limit", "return loss"]
     parse: Callable[[object], tuple[float, str]]
 
     def validate(self, value: Any, info: ValidationInfo) -> Curve:
@@ -166,9 +166,11 @@ GAIN = CurveKind("gain", _in(RATIO))
 LEVEL = CurveKind("level", _level)
 FIELD = CurveKind("field", lambda text: (parse_field_dbuv_m(text), "dBuV/m"))
 LIMIT = CurveKind("limit", FIELD.parse)
+RETURN_LOSS = CurveKind("return loss", _in(RATIO))
 
 AntennaFactorCurve = Annotated[Curve, *_field_of(ANTENNA_FACTOR)]
 LossCurve = Annotated[Curve, *_field_of(LOSS)]
 GainCurve = Annotated[Curve, *_field_of(GAIN)]
 LevelCurve = Annotated[Curve, *_field_of(LEVEL)]
+ReturnLossCurve = Annotated[Curve, *_field_of(RETURN_LOSS)]
 FieldCurve = Annotated[Curve, *_field_of(FIELD)]

@@ -4,10 +4,9 @@ A model's attribute carries its unit (`rbw_hz`); its key in a file does not (`rb
 Dumping a model gives a self-contained file that loads to the same model.
 """
 
-import math
 import re
 from collections.abc import Callable
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -116,36 +115,10 @@ Ppm = Annotated[float, *_in(quantities.FRACTION)]
 AngularSpeed = Annotated[float, *_in(quantities.ANGULAR_SPEED), Positive]
 Speed = Annotated[float, *_in(quantities.SPEED), Positive]
 FieldStrength = Annotated[float, *_quantity(quantities.parse_field_dbuv_m, lambda v: f"{exact(v)} dBuV/m")]
+Gain = Annotated[float, *_quantity(quantities.parse_gain_dbi, lambda v: f"{exact(v)} dBi")]
 AnyLevel = Annotated[Level, *_quantity(Level.parse, str)]
 Dbm = Annotated[float, *_quantity(lambda text: Level.parse(text).dbm(50), lambda v: f"{exact(v)} dBm")]
 """A level at a 50 Ω instrument."""
-
-
-def _not_too_fine(step_db: float) -> float:
-    if step_db < 0.05:
-        raise InputError("must be at least 0.05 dB.")
-    return step_db
-
-
-Step = Annotated[Decibels, AfterValidator(_not_too_fine)]
-
-
-class DecibelSteps(Model):
-    from_db: Decibels
-    to_db: Decibels
-    step_db: Step
-
-    @model_validator(mode="after")
-    def _check_span(self) -> Self:
-        if abs(self.to_db - self.from_db) > 300:
-            raise KeyedError("to", "is more than 300 dB from the start. Check both.")
-        return self
-
-    @property
-    def values_db(self) -> list[float]:
-        span_db = self.to_db - self.from_db
-        steps = range(int(abs(span_db) / self.step_db + 1e-9) + 1)
-        return [round(self.from_db + math.copysign(step * self.step_db, span_db), 6) for step in steps]
 
 
 def distinct(values: list[T]) -> list[T]:

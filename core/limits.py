@@ -110,3 +110,17 @@ class ProtectionLimit(Model):
 
 
 ProtectionLimitField = Annotated[ProtectionLimit, BeforeValidator(included("limit", ProtectionLimit))]
+
+
+class Mask(Model):
+    """Symmetrical about the carrier, and relative to the flat top."""
+
+    name: str
+    title: str = ""
+    confirmed: bool = True
+    bandwidth_hz: Frequency
+    top_under_power_db: Decibels
+    corners_db: Annotated[dict[Frequency, Decibels], Field(min_length=1)]
+
+
+MaskField = Annotated[Mask, BeforeValidator(included("limit", Mask))]

@@ -8,7 +8,7 @@ import importlib.util
 import inspect
 import sys
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,6 +17,7 @@ from rfbench.core.errors import InputError
 
 T = TypeVar("T")
 _from_files: dict[Path, list[type]] = {}
+_functions: dict[str, Callable[..., Any]] = {}
 
 
 def load_plugin(file: str | Path) -> None:
@@ -34,6 +35,11 @@ def load_plugin(file: str | Path) -> None:
         raise InputError(f"{place}: {type(error).__name__}: {error}. Correct the plugin.") from error
     own = (value for _, value in inspect.getmembers(module, inspect.isclass) if value.__module__ == spec.name)
     _from_files[path] = [value for value in own if "name" in vars(value)]
+    _functions.update((n, f) for n, f in inspect.getmembers(module, inspect.isfunction) if f.__module__ == spec.name)
+
+
+def function(name: str) -> Callable[..., Any] | None:
+    return _functions.get(name)
 
 
 @functools.cache

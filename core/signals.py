@@ -26,6 +26,8 @@ class Signal:
     error_dispersion: float
     """How much bursts are assumed to widen the variance of an error count over Poisson's."""
     ber_threshold: float
+    terminal_cn_db: float | None
+    """What a cable system must deliver."""
     published_cn_db: float | None = None
     """Needed for that BER, where no closed form gives it."""
 
@@ -42,10 +44,10 @@ class Signal:
 SIGNALS = {
     signal.name: signal
     for signal in (
-        Signal("isdbt-64qam-3/4", "isdbt", 64, "3/4", 5.6e6, _ISDBT_SYMBOLS_PER_S * 6 * 3 / 4, 30, 2e-4, 20.1),
-        Signal("isdbt-64qam-7/8", "isdbt", 64, "7/8", 5.6e6, _ISDBT_SYMBOLS_PER_S * 6 * 7 / 8, 30, 2e-4, 22.0),
-        Signal("j83c-64qam", "j83c", 64, None, _CABLE_SYMBOLS_PER_S, _CABLE_SYMBOLS_PER_S * 6, 4, 1e-4),
-        Signal("j83c-256qam", "j83c", 256, None, _CABLE_SYMBOLS_PER_S, _CABLE_SYMBOLS_PER_S * 8, 4, 1e-4),
+        Signal("isdbt-64qam-3/4", "isdbt", 64, "3/4", 5.6e6, _ISDBT_SYMBOLS_PER_S * 6 * 3 / 4, 30, 2e-4, 24, 20.1),
+        Signal("isdbt-64qam-7/8", "isdbt", 64, "7/8", 5.6e6, _ISDBT_SYMBOLS_PER_S * 6 * 7 / 8, 30, 2e-4, 24, 22.0),
+        Signal("j83c-64qam", "j83c", 64, None, _CABLE_SYMBOLS_PER_S, _CABLE_SYMBOLS_PER_S * 6, 4, 1e-4, 26),
+        Signal("j83c-256qam", "j83c", 256, None, _CABLE_SYMBOLS_PER_S, _CABLE_SYMBOLS_PER_S * 8, 4, 1e-4, None),
     )
 }
 

@@ -3,7 +3,7 @@
 from rfbench.core import plugins
 from rfbench.core.bench import Bench, InstrumentEntry
 from rfbench.core.errors import BenchKeyError, KeyedError, suggest
-from rfbench.instruments import manual, mapped, roles
+from rfbench.instruments import manual, mapped, packets, roles
 from rfbench.instruments.analyzers import economy, keysight
 from rfbench.instruments.analyzers.rohde_schwarz import RsFsv
 from rfbench.instruments.attenuators import single
@@ -26,6 +26,7 @@ INTERFACES: dict[str, type] = {
     "turntable": roles.Turntable,
     "mast": roles.Mast,
     "power_meter": roles.PowerMeter,
+    "packet_counter": roles.PacketCounter,
 }
 BUILT_IN: tuple[type[Instrument], ...] = (
     *(RsFsv, keysight.AgilentPsa, keysight.KeysightX, economy.RigolDsa800, economy.SiglentSsa3000x),
@@ -36,6 +37,7 @@ BUILT_IN: tuple[type[Instrument], ...] = (
     *(ets.Ets2090Turntable, ets.EmCenterTurntable, loaders.InncoTurntable, loaders.MaturoTurntable),
     *(ets.Ets2090Mast, ets.EmCenterMast, loaders.InncoMast, loaders.MaturoMast),
     AgilentE4419b,
+    *(packets.PythonPacketCounter, packets.MappedPacketCounter, manual.ManualPacketCounter),
     *(mapped.MappedAnalyzer, mapped.MappedGenerator, mapped.MappedTvAnalyzer, mapped.MappedAttenuator),
     *(mapped.MappedTurntable, mapped.MappedMast, mapped.MappedPowerMeter),
     *(manual.ManualAnalyzer, manual.ManualGenerator, manual.ManualTvAnalyzer, manual.ManualAttenuator),

@@ -19,6 +19,7 @@ from rfbench.instruments.roles import (
     LevelReading,
     Mast,
     Modulation,
+    PacketCounter,
     Polarization,
     PowerMeter,
     Quality,
@@ -57,9 +58,9 @@ class Manual(Instrument):
         return enter(self.surroundings.operator, text, {"role": self.role, "read": quantity, **facts}, parse)
 
 
-def parse_typed_dbm(text: str) -> float:
+def parse_typed_dbm(text: str, impedance_ohm: float = 50) -> float:
     """The prompt names dBm, so a bare number is in dBm."""
-    level_dbm = Level.parse(text if split_quantity(text)[1] else f"{text} dBm").dbm(50)
+    level_dbm = Level.parse(text if split_quantity(text)[1] else f"{text} dBm").dbm(impedance_ohm)
     if not _POSSIBLE_DBM[0] <= level_dbm <= _POSSIBLE_DBM[1]:
         raise InputError(f"{level_dbm:g} dBm is not a possible reading. Check the sign and the decimal point.")
     return level_dbm
@@ -70,14 +71,25 @@ class ManualReadout(Manual):
         return self._read(f"Level at {format_frequency(frequency_hz)}", frequency_hz=frequency_hz)
 
     def _read(self, what: str, **facts: Any) -> LevelReading:
-        text = f"{what} on the {self.role}, in dBm (or 'overload', or '---')"
+        text = f"{what} on the {self.role}, in dBm or with its unit (or 'overload', or '---')"
         return self.enter(text, "level_dbm", self._parse, **facts)
 
-    @staticmethod
-    def _parse(text: str) -> LevelReading:
+    def _parse(self, text: str) -> LevelReading:
         if (word := plain(text).lower()) in ("overload", "---"):
             return LevelReading(None, "overload" if word == "overload" else "invalid", raw=text)
-        return LevelReading(parse_typed_dbm(text), raw=text)
+        return LevelReading(parse_typed_dbm(text, getattr(self.entry, "impedance_ohm", 50)), raw=text)
+
+
+class ManualPacketCounter(Manual, PacketCounter):
+    def count_errors(self, packets: int) -> int:
+        def parse(text: str) -> int:
+            if (errors := parse_number(text)) != int(errors) or not 0 <= errors <= packets:
+                raise InputError(f"Type a whole number from 0 to {packets}.")
+            return int(errors)
+
+        return self.enter(
+            f"Let the radio receive {packets} packets. How many were lost or wrong", "errors", parse, packets=packets
+        )
 
 
 class ManualPowerMeter(ManualReadout, PowerMeter):

@@ -9,14 +9,17 @@ from rfbench.core.bench import (
     AttenuatorEntry,
     GeneratorEntry,
     MastEntry,
+    PacketCounterEntry,
     TurntableEntry,
     TvAnalyzerEntry,
 )
+from rfbench.core.curves import Floats
 from rfbench.core.errors import InputError
 from rfbench.core.quantities import format_frequency
 from rfbench.core.signals import Signal
 from rfbench.instruments.base import ANY, Instrument, in_words
 
+_MOST_RBWS_IN_A_SWEEP = 200_000
 Polarization = Literal["H", "V"]
 Modulation = Signal | str | None
 """A TV signal, the name of a stored waveform, or a plain carrier."""
@@ -31,6 +34,15 @@ class LevelReading:
     attenuation_db: float | None = None
     raw: str | None = None
     """The reply as it came, kept where it held no value."""
+
+
+class PacketCounter(Instrument):
+    entry: PacketCounterEntry
+    is_hazard = False
+
+    @abstractmethod
+    def count_errors(self, packets: int) -> int:
+        """How many of the next so many packets are lost or wrong."""
 
 
 class PowerMeter(Instrument):
@@ -57,6 +69,21 @@ class Analyzer(Instrument):
                 f"{format_frequency(rbw_hz)} is outside the {format_frequency(low_hz)} to "
                 f"{format_frequency(high_hz)} that {self} offers. Choose a bandwidth in that range."
             )
+
+    def check_sweep(self, low_hz: float, high_hz: float, rbw_hz: float) -> None:
+        if type(self).read_spectrum is Analyzer.read_spectrum:
+            raise InputError(f"{self} cannot hand over a trace. Use an analyzer under remote control.")
+        if not 0 < high_hz - low_hz <= _MOST_RBWS_IN_A_SWEEP * rbw_hz:
+            raise InputError(f"a sweep must rise, and by at most {format_frequency(_MOST_RBWS_IN_A_SWEEP * rbw_hz)}.")
+        self.check_frequency(low_hz)
+        self.check_frequency(high_hz)
+        self.check_rbw(rbw_hz)
+
+    def read_spectrum(
+        self, low_hz: float, high_hz: float, spacing_hz: float, samples: int
+    ) -> tuple[float, Floats, Status]:
+        """Points at most `spacing_hz` apart, each the mean of so many samples: their spacing, levels and status."""
+        raise InputError(f"{self} cannot hand over a trace.")
 
     @abstractmethod
     def configure(self, rbw_hz: float, vbw_hz: float) -> None:
@@ -100,6 +127,11 @@ class Generator(Instrument):
         offers = {"carrier": True, "TV": cls.sends_tv, "waveforms": cls.plays_waveforms, "noise": cls.cn_range_db}
         level = {} if cls.level_range_dbm == ANY else {"level": "{:g} to {:g} dBm".format(*cls.level_range_dbm)}
         return super().abilities() | level | {"sends": ", ".join(name for name, has in offers.items() if has)}
+
+    @property
+    def lowest_dbm(self) -> float:
+        """How far down a search may go. Where the range is not known, it keeps to what any unit has."""
+        return -110.0 if self.level_range_dbm == ANY else self.level_range_dbm[0]
 
     def distrust(self) -> None:
         self.may_be_on = True

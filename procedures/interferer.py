@@ -20,7 +20,7 @@ from rfbench.procedures.runner import Run
 _GENERATOR_RANGE_DB = 120.0
 
 
-def _plain_name(name: str) -> str:
+def waveform_name(name: str) -> str:
     """It is sent inside a command, where a quote, a semicolon or a line break would start another."""
     if not re.fullmatch(r"[A-Za-z0-9_ .:/\\+-]{1,200}", name):
         raise InputError("a waveform's name may hold only ASCII letters, digits, spaces and _ . : / \\ + -.")
@@ -33,7 +33,7 @@ class Interferer(Model):
     """At the source, and its highest."""
     bandwidth_hz: Frequency | None = None
     signal: SignalField | None = None
-    waveform: Annotated[str, AfterValidator(_plain_name)] | None = None
+    waveform: Annotated[str, AfterValidator(waveform_name)] | None = None
 
     @model_validator(mode="after")
     def _check_modulation(self) -> Self:
@@ -70,14 +70,19 @@ class Interferer(Model):
                 )
 
     def at_receiver_dbm(
-        self, bench: Bench, frequency_hz: float, source_dbm: float, attenuation_db: float | None
+        self,
+        bench: Bench,
+        frequency_hz: float,
+        source_dbm: float,
+        attenuation_db: float | None,
+        *,
+        per_channel: bool = True,
     ) -> float:
-        """Per 6 MHz channel."""
         loss_db = float(bench.need("paths.interferer", "to know the interferer's level").loss.at(frequency_hz))
         attenuator = bench.instruments.attenuator
         if attenuator is not None and attenuation_db is not None:
             loss_db += attenuator.actual_db(attenuation_db)
-        return source_dbm - loss_db - out_of_channel_share_db(self.bandwidth_hz)
+        return source_dbm - loss_db - (out_of_channel_share_db(self.bandwidth_hz) if per_channel else 0.0)
 
 
 @dataclass(frozen=True)
@@ -105,7 +110,7 @@ class InterfererControl:
         """From the deepest to none, at least `step_db` apart."""
         if "attenuator" in self.run.instruments:
             return usable_settings_db(self.run.instruments.attenuator, step_db)[::-1]
-        depth_db = min(_GENERATOR_RANGE_DB, self.plan.level_dbm - self.run.instruments.interferer.level_range_dbm[0])
+        depth_db = min(_GENERATOR_RANGE_DB, self.plan.level_dbm - self.run.instruments.interferer.lowest_dbm)
         return [round(step * step_db, 6) for step in range(int(depth_db / step_db), -1, -1)]
 
     def silence(self) -> None:
@@ -114,8 +119,19 @@ class InterfererControl:
         if "interferer" in self.run.instruments:
             self.run.instruments.interferer.off()
 
-    def apply(self, frequency_hz: float, reduction_db: float) -> Record:
-        instruments, source_dbm, attenuation_db = self.run.instruments, self.plan.level_dbm, None
+    def apply_exactly(self, frequency_hz: float, reduction_db: float) -> Record:
+        """The source makes up what the attenuator's steps leave."""
+        if "attenuator" not in self.run.instruments:
+            return self.apply(frequency_hz, reduction_db)
+        attenuator = self.run.instruments.attenuator
+        actual_db = {
+            setting_db: attenuator.entry.actual_db(setting_db) for setting_db in usable_settings_db(attenuator, 1)
+        }
+        setting_db = max((db for db in actual_db if actual_db[db] <= reduction_db), default=min(actual_db))
+        return self.apply(frequency_hz, setting_db, reduction_db - actual_db[setting_db])
+
+    def apply(self, frequency_hz: float, reduction_db: float, trim_db: float = 0.0) -> Record:
+        instruments, source_dbm, attenuation_db = self.run.instruments, self.plan.level_dbm - trim_db, None
         if "attenuator" in instruments:
             instruments.attenuator.attenuate(attenuation_db := reduction_db)
         else:
@@ -132,6 +148,10 @@ def usable_settings_db(attenuator: Attenuator, step_db: float) -> list[float]:
     settings_db = [value for value in attenuator.settings_db if calibration is None or calibration.covers(value)]
     if not settings_db:
         raise BenchKeyError("instruments.attenuator.calibration", "covers none of the attenuator's settings.")
+    return thinned(settings_db, step_db)
+
+
+def thinned(settings_db: list[float], step_db: float) -> list[float]:
     kept = settings_db[:1]
     for setting_db in settings_db[1:]:
         if setting_db - kept[-1] >= step_db - 1e-9:

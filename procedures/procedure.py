@@ -8,10 +8,20 @@ from typing import TYPE_CHECKING, ClassVar
 from rfbench.analysis.outcome import Outcome
 from rfbench.core.bench import Bench
 from rfbench.core.errors import BenchKeyError, InputError, KeyedError
-from rfbench.core.fields import Model, Word
+from rfbench.core.fields import AnyLevel, Model, Word
+from rfbench.core.quantities import Level
 from rfbench.core.runfile import RunReader
 from rfbench.instruments.base import Instrument
-from rfbench.instruments.roles import Analyzer, Attenuator, Generator, Mast, PowerMeter, Turntable, TvAnalyzer
+from rfbench.instruments.roles import (
+    Analyzer,
+    Attenuator,
+    Generator,
+    Mast,
+    PacketCounter,
+    PowerMeter,
+    Turntable,
+    TvAnalyzer,
+)
 
 if TYPE_CHECKING:
     from rfbench.procedures.runner import Run
@@ -30,24 +40,36 @@ class Roles(dict[str, Instrument]):
     turntable: Turntable
     mast: Mast
     power_meter: PowerMeter
+    packet_counter: PacketCounter
 
     def __init__(self, instruments: Mapping[str, Instrument]) -> None:
         super().__init__(instruments)
         vars(self).update(instruments)
 
 
+class Dut(Model):
+    name: str
+    max_input: AnyLevel | None = None
+
+    def check_input(self, level: Level, impedance_ohm: float) -> None:
+        if self.max_input is not None and level.dbm(impedance_ohm) > self.max_input.dbm(impedance_ohm) + 1e-9:
+            raise KeyedError("input_level", f"{level} is above the device's max_input of {self.max_input}. Lower it.")
+
+
 class Procedure(Model):
     name: ClassVar[str]
     title: ClassVar[str]
+    usual_bench: ClassVar[str] = "chamber"
 
     procedure: Word
+    dut: Dut | None = None
     scene: str | None = None
     """What a dry run simulates when it is given no scene."""
 
     @property
     def subject(self) -> str:
         """What is being measured, for titles."""
-        return ""
+        return self.dut.name if self.dut else ""
 
     @abstractmethod
     def roles(self, bench: Bench) -> list[str]:

@@ -14,10 +14,11 @@ from rfbench.analysis.protection import PICTURES, ProtectionOutcome, Relation, c
 from rfbench.analysis.threshold import Trial, find_threshold
 from rfbench.core.bench import Bench
 from rfbench.core.errors import InputError, KeyedError
-from rfbench.core.fields import Decibels, Step, distinct, written
+from rfbench.core.fields import Decibels, distinct, written
 from rfbench.core.limits import ProtectionLimitField
 from rfbench.core.operator import enter
 from rfbench.core.runfile import Record, RunReader
+from rfbench.core.steps import Step
 from rfbench.core.text import plain
 from rfbench.procedures import search
 from rfbench.procedures.interferer import Interferer, InterfererControl
@@ -187,8 +188,7 @@ class _RelationSearch:
         start = max((step for step in range(steps) if self.reductions_db[step] >= start_db - 1e-9), default=0)
         if plan.search == "staircase":
             return search.staircase(self._probe, steps, start)
-        spacing_db = self.reductions_db[0] / max(steps - 1, 1) or 1.0
-        return search.adaptive(self._probe, steps, start, max(1, round(_STRIDE_DB / spacing_db)))
+        return search.adaptive(self._probe, steps, start, search.stride(self.reductions_db, _STRIDE_DB))
 
     def _probe(self, step: int, effort: Effort, attempt: int) -> Probed:
         point: Record = self.point | {"reduction_db": self.reductions_db[step]}

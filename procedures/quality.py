@@ -12,9 +12,10 @@ from rfbench.analysis.outcome import incompleteness
 from rfbench.analysis.waterfall import WaterfallOutcome, judge_waterfall
 from rfbench.core.bench import Bench
 from rfbench.core.errors import KeyedError
-from rfbench.core.fields import Count, Decibels, DecibelSteps, Duration, OneOrMore, distinct
+from rfbench.core.fields import Count, Decibels, Duration, OneOrMore, distinct
 from rfbench.core.operator import Request
 from rfbench.core.runfile import Record, RunReader
+from rfbench.core.steps import DecibelSteps
 from rfbench.procedures.capture import read_carrier_and_noise
 from rfbench.procedures.procedure import Roles, blaming
 from rfbench.procedures.runner import Run
@@ -107,7 +108,7 @@ class CnSweep(ReceiverTest):
     max_cn_db: Decibels | None = None
 
     def steps(self) -> int:
-        return len(self.wanted.channels_hz) * len(self.cn.values_db)
+        return len(self.wanted.channels_hz) * len(self.cn.values)
 
     def roles(self, bench: Bench) -> list[str]:
         return ["generator", "tv_analyzer", *present(bench, "attenuator", "interferer")]
@@ -116,7 +117,7 @@ class CnSweep(ReceiverTest):
         self.check_search(instruments)
         self.wanted.check(bench, instruments)
         with blaming("cn"):
-            for cn_db in self.cn.values_db:
+            for cn_db in self.cn.values:
                 instruments.generator.check_noise(cn_db)
 
     def measure(self, run: Run) -> None:
@@ -124,7 +125,7 @@ class CnSweep(ReceiverTest):
             actual = {"cn_db": run.instruments.generator.add_noise(cn_db)}
             return actual | self.wanted.send(run, frequency_hz) | self.capture_in_lock(run)
 
-        for frequency_hz, cn_db in itertools.product(self.wanted.channels_hz, sorted(self.cn.values_db, reverse=True)):
+        for frequency_hz, cn_db in itertools.product(self.wanted.channels_hz, sorted(self.cn.values, reverse=True)):
             point = {"frequency_hz": frequency_hz, "planned_cn_db": cn_db}
             run.record("capture", point, functools.partial(read, frequency_hz, cn_db))
             run.advance()

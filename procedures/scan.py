@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from rfbench.analysis.leakage import CLEAR_OF_NOISE_DB
 from rfbench.core.operator import Request
 from rfbench.core.runfile import Record
-from rfbench.instruments.roles import Polarization
+from rfbench.instruments.roles import LevelReading, Polarization
 from rfbench.procedures.runner import Run
 
 POLARIZATIONS: tuple[Polarization, ...] = ("H", "V")
@@ -19,6 +20,7 @@ class Placement:
 
     request: Request
     coordinates: Record
+    drive_offset_db: float = 0.0
 
 
 def serpentine(*axes: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
@@ -31,55 +33,92 @@ def serpentine(*axes: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
             yield (*outer, value)
 
 
+def known(values: Mapping[str, Any]) -> Record:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+@dataclass
 class Scan:
-    def __init__(self, run: Run, drive_dbm: Mapping[float, float], height_m: float) -> None:
-        """`drive_dbm` is the generator's level at each frequency."""
-        self._run = run
-        self._drive_dbm = drive_dbm
-        self._height_m = height_m
-        self._analyzer = run.instruments.analyzer
-        self._generator = run.instruments.generator
-        self._mast = run.instruments.mast
+    run: Run
+    drive_dbm: Mapping[float, float]
+    """The generator's level at each frequency."""
+    rbw_hz: float
+    vbw_hz: float
+    height_m: float | None = None
+    polarizations: Sequence[Polarization | None] = POLARIZATIONS
+    """`[None]` leaves the antenna as it stands."""
+    narrow_rbw_hz: float | None = None
+    _floors_dbm: dict[tuple[str | None, float], float | None] = field(default_factory=dict)
 
-    def set_up(self, rbw_hz: float, vbw_hz: float) -> None:
+    def set_up(self) -> None:
         """Also tries each setting with RF off: only the unit itself knows its options' limits."""
-        self._run.attempt(functools.partial(self._analyzer.configure, rbw_hz, vbw_hz))
-        for frequency_hz, level_dbm in self._drive_dbm.items():
-            self._run.attempt(functools.partial(self._generator.tune, frequency_hz, level_dbm))
+        instruments = self.run.instruments
+        self.run.attempt(functools.partial(instruments.analyzer.configure, self.rbw_hz, self.vbw_hz))
+        for frequency_hz, level_dbm in self.drive_dbm.items():
+            self.run.attempt(functools.partial(instruments.generator.tune, frequency_hz, level_dbm))
 
-    def record_noise_floor(self) -> None:
-        for polarization, frequency_hz in serpentine(POLARIZATIONS, list(self._drive_dbm)):
-            self._visit("noise", {"polarization": polarization, "frequency_hz": frequency_hz})
+    def record_noise_floor(self, arrangement: Request | None = None) -> None:
+        for polarization, frequency_hz in serpentine(self.polarizations, list(self.drive_dbm)):
+            point = known({"polarization": polarization, "frequency_hz": frequency_hz})
+            floor = self.visit("noise", point, arrangement)
+            self._floors_dbm[polarization, frequency_hz] = floor.get("level_dbm")
 
     def record_grid(self, placements: Sequence[Placement], **grid: Sequence[float]) -> None:
         """Slowest first: the operator, the polarization, the grid's axes, and then frequency."""
-        axes = {"polarization": POLARIZATIONS, **grid, "frequency_hz": list(self._drive_dbm)}
+        axes = {"polarization": self.polarizations, **grid, "frequency_hz": list(self.drive_dbm)}
         for placement, *values in serpentine(placements, *axes.values()):
-            self._visit("field", placement.coordinates | dict(zip(axes, values, strict=True)), placement.request)
+            point = placement.coordinates | known(dict(zip(axes, values, strict=True)))
+            self.visit("field", point, placement.request, placement.drive_offset_db)
 
-    def _visit(self, kind: str, point: Record, arrangement: Request | None = None) -> None:
+    def visit(
+        self, kind: str, point: Record, arrangement: Request | None = None, drive_offset_db: float = 0.0
+    ) -> Record:
         reached: Record = {}
 
-        def approach() -> None:
-            reached["actual_height_m"] = self._mast.raise_to(self._height_m)
-            self._mast.polarize(point["polarization"])
-            if "angle_deg" in point:
-                reached["actual_angle_deg"] = self._run.instruments.turntable.turn_to(point["angle_deg"])
-
         def read() -> Record:
-            measure = self._read_noise if kind == "noise" else self._read_leakage
-            values = measure(point["frequency_hz"]) | reached
-            return {name: value for name, value in values.items() if value is not None}
+            values = self._read_noise(point) if kind == "noise" else self._read_leakage(point, drive_offset_db)
+            return known(values | reached)
 
-        self._run.record(kind, point, read, arrangement=arrangement, approach=approach)
-        self._run.advance()
+        reading = self.run.record(
+            kind, point, read, arrangement=arrangement, approach=lambda: reached.update(self._go_to(point))
+        )
+        self.run.advance()
+        return reading
 
-    def _read_noise(self, frequency_hz: float) -> Record:
-        self._generator.off()
-        return vars(self._analyzer.read_noise(frequency_hz))
+    def _go_to(self, point: Record) -> Record:
+        instruments, reached = self.run.instruments, {}
+        if (height_m := point.get("height_m", self.height_m)) is not None:
+            reached["actual_height_m"] = instruments.mast.raise_to(height_m)
+        if "polarization" in point:
+            instruments.mast.polarize(point["polarization"])
+        if "angle_deg" in point:
+            reached["actual_angle_deg"] = instruments.turntable.turn_to(point["angle_deg"])
+        return reached
 
-    def _read_leakage(self, frequency_hz: float) -> Record:
-        emission = self._generator.emit(frequency_hz, self._drive_dbm[frequency_hz])
-        reading = self._analyzer.read_tone(emission.generator_hz)
-        self._generator.verify()  # reset meanwhile, it would pass for a quiet device
-        return vars(reading) | vars(emission)
+    def _read_noise(self, point: Record) -> Record:
+        self.run.instruments.generator.off()
+        floor = dict(vars(self._read(point["frequency_hz"], self.rbw_hz, has_tone=False)))
+        if self.narrow_rbw_hz is not None:
+            floor["narrow_level_dbm"] = self._read(point["frequency_hz"], self.narrow_rbw_hz, has_tone=False).level_dbm
+        return floor
+
+    def _read_leakage(self, point: Record, drive_offset_db: float) -> Record:
+        generator, frequency_hz = self.run.instruments.generator, point["frequency_hz"]
+        emission = generator.emit(frequency_hz, self.drive_dbm[frequency_hz] + drive_offset_db)
+        reading, narrowed = self._read(emission.generator_hz, self.rbw_hz), None
+        floor_dbm = self._floors_dbm.get((point.get("polarization"), frequency_hz))
+        is_weak = (
+            reading.level_dbm is not None
+            and floor_dbm is not None
+            and reading.level_dbm < floor_dbm + CLEAR_OF_NOISE_DB
+        )
+        if self.narrow_rbw_hz is not None and is_weak:
+            reading, narrowed = self._read(emission.generator_hz, self.narrow_rbw_hz), True
+        generator.verify()  # reset meanwhile, it would pass for a quiet device
+        return vars(reading) | vars(emission) | {"narrowed": narrowed}
+
+    def _read(self, frequency_hz: float, rbw_hz: float, *, has_tone: bool = True) -> LevelReading:
+        analyzer = self.run.instruments.analyzer
+        if self.narrow_rbw_hz is not None:
+            analyzer.configure(rbw_hz, self.vbw_hz)
+        return analyzer.read_tone(frequency_hz) if has_tone else analyzer.read_noise(frequency_hz)

@@ -1,7 +1,7 @@
 """The threshold search, over steps numbered from the easiest to the hardest."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -30,6 +30,11 @@ def _try(probe: Probe, step: int, effort: Effort) -> Probed:
         if effort == "quick" or not result.is_suspect:
             break
     return result
+
+
+def stride(steps_db: Sequence[float], stride_db: float) -> int:
+    """So many steps make about `stride_db`."""
+    return max(1, round(stride_db * (len(steps_db) - 1) / (abs(steps_db[-1] - steps_db[0]) or 1)))
 
 
 def staircase(probe: Probe, steps: int, start: int) -> int | None:

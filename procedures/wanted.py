@@ -82,13 +82,15 @@ class Wanted(Model):
 
 
 class ReceiverTest(Procedure, ABC):
+    usual_bench = "conducted"
+
     wanted: Wanted
     dwell_s: Annotated[Duration, Positive, Field(le=_LONGEST_DWELL_S)]
     ber_threshold: Probability | None = None
 
     @property
     def subject(self) -> str:
-        return self.wanted.signal.name
+        return super().subject or self.wanted.signal.name
 
     @property
     def criterion_ber(self) -> float:

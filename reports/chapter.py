@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from rfbench.analysis.captures import CaptureOutcome
-from rfbench.analysis.findings import Findings
 from rfbench.analysis.leakage import LeakageOutcome
 from rfbench.analysis.origin import Origin
 from rfbench.analysis.outcome import Outcome
@@ -23,7 +22,6 @@ from rfbench.reports.leakage import leakage_sections
 from rfbench.reports.receivers import capture_sections, protection_sections, waterfall_sections
 
 _RESULT_SECTIONS: dict[type, Callable[[Any], list[Section]]] = {
-    Findings: findings_sections,
     LeakageOutcome: leakage_sections,
     ProtectionOutcome: protection_sections,
     CaptureOutcome: capture_sections,
@@ -36,7 +34,7 @@ _MOST_EVENTS = 200
 
 def describe(outcome: Outcome, origin: Origin, errors: Mapping[str, str]) -> Chapter:
     run, bench = origin.run, origin.bench
-    results = next(sections for kind, sections in _RESULT_SECTIONS.items() if isinstance(outcome, kind))(outcome)
+    results = [*_RESULT_SECTIONS.get(type(outcome), lambda _: [])(outcome), *findings_sections(outcome)]
     settings = (
         [row for row in _settings(origin.settings) if row[0] not in ("scene", "bands")] if origin.settings else []
     )
@@ -96,7 +94,11 @@ def _instruments(run: RunInfo) -> Table:
 
 
 def _corrections(bench: Bench) -> list[tuple[str, str]]:
-    sections = [(name, value) for name, value in bench if isinstance(value, Model) and name != "instruments"]
+    sections = [
+        (name, value)
+        for name, value in bench
+        if isinstance(value, Model) and name not in ("instruments", "uncertainty")
+    ]
     return [row for name, section in sections for row in _settings(section, f"{name} ")]
 
 

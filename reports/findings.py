@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from rfbench.analysis.findings import Chart, Findings
+from rfbench.analysis.outcome import Chart, Outcome
 from rfbench.reports.columns import Column, as_table
 from rfbench.reports.document import Section
 from rfbench.reports.plotting import LIMIT, plot, series
@@ -14,7 +14,7 @@ from rfbench.reports.plotting import LIMIT, plot, series
 _MOST_MARKED_POINTS = 150
 
 
-def findings_sections(findings: Findings) -> list[Section]:
+def findings_sections(findings: Outcome) -> list[Section]:
     charts = [chart for chart in findings.charts if len(chart.table)]
     return [
         *(Section(chart.title, [plot("", functools.partial(_draw, chart))]) for chart in charts),

@@ -28,7 +28,7 @@ def leakage_sections(outcome: LeakageOutcome) -> list[Section]:
     if outcome.valid.empty:
         return []
     sections = [Section("Maximum against frequency", [_maximum_plot(outcome)])]
-    group = next((column for column in outcome.places if column != "angle_deg"), None)
+    group = next((column for column in outcome.places if column not in ("angle_deg", "height_m")), None)
     if group is None and "angle_deg" in outcome.places:
         sections.append(Section("By angle", [_polar_plot(outcome, None)]))
     elif group is not None:
@@ -95,6 +95,8 @@ def _polar_plot(outcome: LeakageOutcome, group: str | None) -> Plot:
     worst = outcome.worst or outcome.peak
     assert worst is not None
     cut = outcome.valid[outcome.valid.frequency_hz == worst["frequency_hz"]].sort_values("angle_deg")
+    if "height_m" in worst:
+        cut = cut[cut.height_m == worst["height_m"]]
     limit_dbuv_m = worst["limit_dbuv_m"]
     top = 5 * math.floor(np.fmax(cut.field_dbuv_m.max(), limit_dbuv_m) / 5 + 1)
     bottom = max(top - 60, 5 * math.ceil(cut.field_dbuv_m.min() / 5 - 2))

@@ -26,8 +26,8 @@ class Cables:
     def __init__(self, world: "World", bench: Bench) -> None:
         self._world = world
         truth, paths = world.scene.paths, bench.paths or Paths()
-        self._wanted_loss = truth.wanted_loss or (paths.wanted.loss if paths.wanted else _NO_LOSS)
-        self._interferer_loss = truth.interferer_loss or (paths.interferer.loss if paths.interferer else _NO_LOSS)
+        self.wanted_loss = truth.wanted_loss or (paths.wanted.loss if paths.wanted else _NO_LOSS)
+        self.interferer_loss = truth.interferer_loss or (paths.interferer.loss if paths.interferer else _NO_LOSS)
 
     @property
     def carries_tv(self) -> bool:
@@ -36,22 +36,35 @@ class Cables:
     def wanted_mw(self) -> tuple[float, float]:
         """The carrier at the test point, and the noise that came with it. A system's noise outlasts its carrier."""
         world, source = self._world, self._world.sources["generator"]
-        carrier_mw = linear(source.level_dbm - value_at(self._wanted_loss, source.frequency_hz.commanded))
+        carrier_mw = linear(source.level_dbm - value_at(self.wanted_loss, source.frequency_hz.commanded))
         noise_per_carrier = linear(-source.cn_db) if source.on and source.cn_db is not None else 0.0
         for section in world.scene.sections:
             carrier_mw *= linear(section.gain_db)
             noise_per_carrier += linear(world.true_attenuation_db() * section.attenuated - section.cn_db)
             if section.name == world.test_point:
                 break
-        return carrier_mw * source.on, carrier_mw * noise_per_carrier
+        noise_mw, analog = carrier_mw * noise_per_carrier, world.scene.analog
+        if world.analog:
+            in_4_mhz = linear(-analog.cn_db) + linear(-analog.intermodulation_db)
+            noise_mw += linear(world.analog[1]) * in_4_mhz * (width_hz(source.modulation) or 4e6) / 4e6
+        return carrier_mw * source.on, noise_mw
+
+    def analog_cn_db(self) -> float:
+        assert self._world.analog is not None
+        scene, digital = self._world.scene.analog, self.wanted_mw()[0] / linear(self._world.analog[1])
+        return -10 * math.log10(linear(-scene.cn_db) + digital**3 * linear(-scene.digital_intermodulation_db))
+
+    def skirts(self, top: Band) -> list[Band]:
+        uppers_hz = [top.high_hz + step * _SKIRT_SLICE_HZ for step in range(_SKIRT_SLICES)]
+        lowers_hz = [top.low_hz - (step + 1) * _SKIRT_SLICE_HZ for step in range(_SKIRT_SLICES)]
+        slices_hz = [(low_hz, low_hz + _SKIRT_SLICE_HZ) for low_hz in (*uppers_hz, *lowers_hz)]
+        return [Band(*edges_hz, self.skirts_mw(top, *edges_hz) / _SKIRT_SLICE_HZ) for edges_hz in slices_hz]
 
     def interferer(self) -> Band:
         """Its flat top at the receiver; a plain carrier is 1 Hz wide."""
         world, source = self._world, self._world.sources["interferer"]
         frequency_hz = source.frequency_hz.commanded
-        power_mw = linear(
-            source.level_dbm - value_at(self._interferer_loss, frequency_hz) - world.true_attenuation_db()
-        )
+        power_mw = linear(source.level_dbm - value_at(self.interferer_loss, frequency_hz) - world.true_attenuation_db())
         wide_hz = width_hz(source.modulation) or (world.interferer_bandwidth_hz if source.modulation else 1.0)
         return Band.around(frequency_hz, wide_hz, power_mw * source.on)
 
@@ -72,15 +85,16 @@ class Cables:
         source, top = self._world.sources["generator"], self.interferer()
         frequency_hz, wide_hz = self._world.true_frequency_hz(source.frequency_hz.value), width_hz(source.modulation)
         carrier_mw, noise_mw = self.wanted_mw()
-        spectrum = Spectrum(THERMAL_MW_PER_HZ + noise_mw / (wide_hz or WIDTHS_HZ["isdbt"]))
+        spectrum = Spectrum(
+            THERMAL_MW_PER_HZ, bands=[Band.around(frequency_hz, 20e6, noise_mw * 20e6 / (wide_hz or 5.6e6))]
+        )
         if wide_hz:
             spectrum.bands.append(Band.around(frequency_hz, wide_hz, carrier_mw))
         else:
             spectrum.tones.append(Tone(frequency_hz, carrier_mw))
         if top.mw_per_hz:
-            spectrum.bands.append(top)
-            for step in range(_SKIRT_SLICES):
-                for low_hz in (top.high_hz + step * _SKIRT_SLICE_HZ, top.low_hz - (step + 1) * _SKIRT_SLICE_HZ):
-                    high_hz = low_hz + _SKIRT_SLICE_HZ
-                    spectrum.bands.append(Band(low_hz, high_hz, self.skirts_mw(top, low_hz, high_hz) / _SKIRT_SLICE_HZ))
+            spectrum.bands.extend([top, *self.skirts(top)])
+        if analog := self._world.analog:
+            spectrum.tones.append(Tone(analog[0], linear(analog[1])))
+            spectrum.bands.append(Band.around(analog[0], 8e6, 2 * linear(analog[1] - self.analog_cn_db())))
         return spectrum

@@ -4,16 +4,19 @@ import math
 from typing import TYPE_CHECKING
 
 from rfbench.core.bench import Bench
+from rfbench.core.channels import shipped_channel_plan
 from rfbench.core.curves import Curve
 from rfbench.core.documents import Loader
 from rfbench.core.shipped import shipped
 from rfbench.sims.device import Device, value_at
 from rfbench.sims.scene import DeviceScene, Scene
-from rfbench.sims.state import THERMAL_MW_PER_HZ, Spectrum, Tone, linear
+from rfbench.sims.state import THERMAL_MW_PER_HZ, Band, Spectrum, Tone, linear
 
 if TYPE_CHECKING:
     from rfbench.sims.world import World
 
+_LIVE_WIDTH_HZ = 33.7561e6
+_SEAMLESS_FACE_DB = 6.0  # a cabinet leaks most at its door
 _NO_LOSS = Curve((0.0,), "dB")
 _TYPICAL_HORN = Curve((24.0, 32.0), "dB/m", (1e9, 4e9))
 
@@ -23,9 +26,9 @@ class Chamber:
         self._world = world
         paths, receive, feed = world.scene.paths, bench.receive, bench.feed
         self._antenna_factor = paths.antenna_factor or (receive.antenna_factor if receive else _TYPICAL_HORN)
-        self._cable_loss = paths.cable_loss or (receive.cable_loss if receive else _NO_LOSS)
+        self.cable_loss = paths.cable_loss or (receive.cable_loss if receive else _NO_LOSS)
         self._preamp_gain = paths.preamp_gain or (receive.preamp_gain if receive else _NO_LOSS)
-        self._feed_loss = paths.feed_loss or (feed.loss if feed else _NO_LOSS)
+        self.feed_loss = paths.feed_loss or (feed.loss if feed else _NO_LOSS)
         self._feed_ohm = feed.impedance_ohm if feed else 50.0
         self._devices: dict[str, Device] = {}
 
@@ -37,44 +40,69 @@ class Chamber:
             self._devices[name] = Device(scene, self._world.rng("device"))
         return self._devices[name]
 
-    def spectrum(self, around_hz: float) -> Spectrum:
-        """At the analyzer's input. The preamplifier sits at the antenna, ahead of the cable."""
-        world, source = self._world, self._world.sources["generator"]
-        gain, loss = (
-            linear(value_at(self._preamp_gain, around_hz)),
-            linear(value_at(self._cable_loss, around_hz)),
-        )
-        excess = gain * linear(world.scene.paths.noise_figure_db) - 1 if gain > 1 else 0.0
-        noise_mw_per_hz = THERMAL_MW_PER_HZ * (1 + excess / loss)
-        if not source.on or world.suffers("loose-feed", "generator"):
-            return Spectrum(noise_mw_per_hz)
-        frequency_hz = source.frequency_hz.value
-        tone = Tone(world.true_frequency_hz(frequency_hz), self._received_mw(frequency_hz, source.level_dbm))
-        return Spectrum(noise_mw_per_hz, [tone])
+    def noise_mw_per_hz(self, frequency_hz: float) -> float:
+        """The preamplifier sits at the antenna, ahead of the cable."""
+        gain, loss = linear(value_at(self._preamp_gain, frequency_hz)), linear(value_at(self.cable_loss, frequency_hz))
+        excess = gain * linear(self._world.scene.paths.noise_figure_db) - 1 if gain > 1 else 0.0
+        return THERMAL_MW_PER_HZ * (1 + excess / loss)
 
-    def _received_mw(self, frequency_hz: float, generator_dbm: float) -> float:
-        world = self._world
-        device = self.device(world.mounting)
-        fed_mw = linear(generator_dbm - value_at(self._feed_loss, frequency_hz))
-        rated = device.scene.at_input
-        rated_mw = linear(rated.value) if rated.unit == "dBm" else linear(rated.value) * 1e-9 / self._feed_ohm
-        field_v_per_m = math.sqrt(fed_mw / rated_mw) * device.field_v_per_m(
-            frequency_hz,
-            world.polarization.value,
-            world.mounting,
-            world.turntable_deg.position,
-            world.distance_m,
-            world.mast_cm.position / 100,
-        )
+    def spectrum(self, around_hz: float) -> Spectrum:
+        """At the analyzer's input."""
+        world, source = self._world, self._world.sources["generator"]
+        spectrum = Spectrum(self.noise_mw_per_hz(around_hz))
+        if source.on and not world.suffers("loose-feed", "generator"):
+            frequency_hz = source.frequency_hz.value
+            spectrum.tones.append(
+                Tone(world.true_frequency_hz(frequency_hz), self._leakage_mw(frequency_hz, self._fed_mw()))
+            )
+        if world.live:
+            channels_hz = shipped_channel_plan("satellite-if").channels.values()
+            for centre_hz in (hz for hz in channels_hz if abs(hz - around_hz) < _LIVE_WIDTH_HZ * 2):
+                spectrum.bands.append(
+                    Band.around(centre_hz, _LIVE_WIDTH_HZ, self._leakage_mw(centre_hz, self._rated_mw()))
+                )
+        for ambient in world.scene.ambient:
+            power_mw = self._received_mw(ambient.frequency_hz, 1e-6 * 10 ** (ambient.field_dbuv_m / 20))
+            spectrum.bands.append(Band.around(ambient.frequency_hz, ambient.bandwidth_hz, power_mw))
+        return spectrum
+
+    def output_mw(self) -> float:
+        """Of a booster, which compresses softly."""
+        scene = self.device("Z").scene
+        amplified_mw = self._fed_mw() * linear(scene.gain_db) * self._world.sources["generator"].on
+        return amplified_mw / math.hypot(1, amplified_mw / linear(scene.saturation_dbm))
+
+    def _fed_mw(self) -> float:
+        source = self._world.sources["generator"]
+        return linear(source.level_dbm - value_at(self.feed_loss, source.frequency_hz.value))
+
+    def _rated_mw(self) -> float:
+        rated = self.device(self._world.mounting).scene.at_input
+        return linear(rated.value) if rated.unit == "dBm" else linear(rated.value) * 1e-9 / self._feed_ohm
+
+    def _leakage_mw(self, frequency_hz: float, fed_mw: float) -> float:
+        world, mounting = self._world, self._world.mounting
+        device, height_m = self.device(mounting), world.mast_cm.position / 100
+        place = mounting, world.turntable_deg.position, world.distance_m, height_m
+        field_v_per_m = device.field_v_per_m(frequency_hz, world.polarization.value, *place)
+        off_axis_deg = math.degrees(math.atan2(height_m - device.scene.height_m, world.distance_m))
+        weaker_db = min(12 * (off_axis_deg / world.scene.paths.beamwidth_deg) ** 2, 25)
+        if world.cabinet == "with":
+            weaker_db += device.scene.cabinet_db + (0 if mounting == "front" else _SEAMLESS_FACE_DB)
+        if mounting == "feed cable alone":
+            weaker_db += device.scene.feed_under_device_db
+        return self._received_mw(frequency_hz, field_v_per_m) * fed_mw / self._rated_mw() * linear(-weaker_db)
+
+    def _received_mw(self, frequency_hz: float, field_v_per_m: float) -> float:
         antenna = self._antenna_factor
-        if antenna.vertical and world.polarization.value == "V":
+        if antenna.vertical and self._world.polarization.value == "V":
             antenna = antenna.vertical
         rating = linear(value_at(antenna, frequency_hz))
         if antenna.unit == "dBi":  # power density times effective area
             antenna_mw = 1e3 * field_v_per_m**2 / 376.73 * rating * (2.99792458e8 / frequency_hz) ** 2 / (4 * math.pi)
         else:
             antenna_mw = 1e3 * field_v_per_m**2 / rating / 50
-        return antenna_mw * linear(value_at(self._preamp_gain, frequency_hz) - value_at(self._cable_loss, frequency_hz))
+        return antenna_mw * linear(value_at(self._preamp_gain, frequency_hz) - value_at(self.cable_loss, frequency_hz))
 
 
 def _shipped_device(name: str) -> DeviceScene:

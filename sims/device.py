@@ -21,6 +21,16 @@ MOUNTINGS = {  # the device's direction that faces the antenna at 0°, and the o
     "right": (-_Y, _Z),
     "top": (_Z, _X),
     "bottom": (-_Z, _X),
+    "input end": (_X, _Z),
+    "middle": (_Y, _Z),
+    "output end": (-_X, _Z),
+    "feed cable alone": (_Z, _X),
+}
+_VIEWS = {  # mountings, and the step of the angle
+    "axes": ("XYZ", 3),
+    "turn": ("Z", 3),
+    "faces": (("front", "back", "left", "right", "top", "bottom"), 360),
+    "positions": (("input end", "middle", "output end"), 360),
 }
 
 
@@ -66,6 +76,12 @@ class Device:
         at_3_m = 1e-6 * 10 ** (value_at(self.scene.field, frequency_hz) / 20)
         return float(relative * at_3_m * 3 / math.hypot(range_m, rise_m))
 
+    def turn_pattern_db(self, frequency_hz: float, angle_deg: float) -> float:
+        """Against the best angle of a turn: a device takes in a signal as it lets one out."""
+        views = np.array([_view("Z", angle, 0.0) for angle in (angle_deg, *range(360))])
+        pattern = self._pattern(frequency_hz, views)[:, 0]
+        return 20 * math.log10(pattern[0] / pattern.max())
+
     def _pattern(self, frequency_hz: float, views: Floats) -> Floats:
         """The size of the H and V fields, in no particular unit."""
         lead_s = views[..., :1, :] @ self._positions_m.T / _LIGHT_M_PER_S - self._delays_s
@@ -73,8 +89,6 @@ class Device:
         return np.asarray(np.abs(parts.sum(axis=-1)))
 
     def _find_strongest(self, frequency_hz: float) -> float:
-        if self.scene.strongest_of == "axes":
-            views = [_view(axis, angle_deg, 0.0) for axis in "XYZ" for angle_deg in range(0, 360, 3)]
-        else:
-            views = [_view(face, 0.0, 0.0) for face in MOUNTINGS if face not in "XYZ"]
+        mountings, step_deg = _VIEWS[self.scene.strongest_of]
+        views = [_view(mounting, angle_deg, 0.0) for mounting in mountings for angle_deg in range(0, 360, step_deg)]
         return float(self._pattern(frequency_hz, np.array(views)).max())

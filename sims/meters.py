@@ -2,6 +2,7 @@
 
 import math
 
+from rfbench.sims import syntax
 from rfbench.sims.instrument import SERIAL, Command, ScpiInstrument, reading
 from rfbench.sims.state import linear
 from rfbench.sims.syntax import CommandError
@@ -42,3 +43,18 @@ class E4419b(ScpiInstrument):
             "READ": reading(self._read),
             "MEASure": reading(self.measure),
         }
+
+
+class AnyPacketCounter(ScpiInstrument):
+    """Behind a command map."""
+
+    identity = f"Any packet counter,{SERIAL}"
+
+    def reset(self) -> None:
+        pass
+
+    def commands(self) -> dict[str, Command]:
+        def count(arguments: list[str]) -> str:
+            return str(self.world.radio.count_errors(abs(int(syntax.number(syntax.only(arguments))))))
+
+        return {"SIM:PACKETS": Command(query=count)}

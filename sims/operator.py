@@ -1,5 +1,6 @@
 """A simulated person, who does what is asked and reads the displays of manual instruments."""
 
+import bisect
 import json
 import math
 import socket
@@ -15,6 +16,11 @@ from rfbench.sims.state import THERMAL_MW_PER_HZ, Lagging, Spectrum, linear
 from rfbench.sims.world import World
 
 _MANUAL_ANALYZER_NOISE_DBM_PER_HZ = -142.0
+_STATES = (
+    *("distance_m", "attenuation_db", "test_point", "interferer_bandwidth_hz", "connection", "cabinet", "live"),
+    *("analog", "transmitter", "reference_gain_dbi", "matching_loss_db"),
+)
+_GRADES_FROM_CN_DB = (26, 31, 36, 41)
 _RELAY_TIMEOUT_S = 10.0
 
 
@@ -34,9 +40,9 @@ class SimulatedOperator:
     def carry_out(self, facts: Mapping[str, Any]) -> None:
         world, role = self._world, facts.get("role", "")
         world.receiver.catch_up()
-        if (mounting := facts.get("axis", facts.get("face"))) in MOUNTINGS:
+        if (mounting := facts.get("axis", facts.get("face", facts.get("position")))) in MOUNTINGS:
             world.mounting = mounting
-        for name in ("distance_m", "attenuation_db", "test_point", "interferer_bandwidth_hz"):
+        for name in _STATES:
             setattr(world, name, facts.get(name, getattr(world, name)))
         self._rbw_hz = float(facts.get("rbw_hz", self._rbw_hz))
         if "angle_deg" in facts:
@@ -61,6 +67,14 @@ class SimulatedOperator:
         receiver, quantity = self._world.receiver, facts["read"]
         if quantity == "picture":
             return receiver.picture(facts["monitor"])
+        if quantity == "grade":
+            return str(1 + bisect.bisect(_GRADES_FROM_CN_DB, self._world.cables.analog_cn_db()))
+        if quantity == "entered":
+            low, high = facts["bounds"]
+            usual = (low + high) / 2 if None not in (low, high) else low + 3 if low is not None else (high or 0) - 3
+            return str(self._world.scene.entered.get(facts["name"], usual))
+        if quantity == "errors":
+            return str(self._world.radio.count_errors(facts["packets"]))
         if facts["role"] == "analyzer":
             return self._read_analyzer(facts)
         if facts["role"] == "power_meter":

@@ -9,12 +9,16 @@ from rfbench.core.calibration import CalibrationField
 from rfbench.core.curves import AntennaFactorCurve, FieldCurve, GainCurve, LossCurve
 from rfbench.core.errors import InputError, suggest
 from rfbench.core.fields import (
+    Angle,
     AngularSpeed,
     AnyLevel,
     Count,
     Dbm,
     Decibels,
     Duration,
+    FieldStrength,
+    Frequency,
+    Gain,
     Length,
     Model,
     NotNegative,
@@ -34,9 +38,15 @@ class DeviceScene(Model):
     field: FieldCurve
     """The strongest field at 3 m, when fed with `at_input`."""
     at_input: AnyLevel
-    strongest_of: Literal["axes", "faces"] = "axes"
+    strongest_of: Literal["axes", "faces", "positions", "turn"] = "axes"
     size_m: Length = written("12 cm")
     height_m: Length = written("1.5 m")
+    gain_db: Decibels = written("34 dB")
+    saturation_dbm: Dbm = written("10 dBm")
+    ingress_gain_dbi: Gain = written("-40 dBi")
+    cabinet_db: Decibels = written("20 dB")
+    """Through its weakest face."""
+    feed_under_device_db: Decibels = written("30 dB")
 
 
 class PathScene(Model):
@@ -46,6 +56,7 @@ class PathScene(Model):
     cable_loss: LossCurve | None = None
     preamp_gain: GainCurve | None = None
     feed_loss: LossCurve | None = None
+    beamwidth_deg: Annotated[Angle, Positive] = written("60 deg")
     attenuation: CalibrationField | None = None
     wanted_loss: LossCurve | None = None
     interferer_loss: LossCurve | None = None
@@ -71,8 +82,38 @@ class ReceiverScene(Model):
     intercept_dbm: Dbm = written("16.5 dBm")
     lock_margin_db: Annotated[Decibels, Positive] = written("4 dB")
     relock_s: Duration = written("1 s")
+    spurs: dict[Frequency, Dbm] = Field(default_factory=dict)
     burst_bits: Annotated[Number, Field(ge=1)] = 8
     """The mean length of an error burst behind a Viterbi decoder."""
+
+
+class RadioScene(Model):
+    sensitivity_dbm: Dbm = written("-93 dBm")
+    required_snr_db: Decibels = written("5 dB")
+    bandwidth_hz: Frequency = written("4.5 MHz")
+    selectivity_db: Decibels = written("46 dB")
+
+
+class TransmitterScene(Model):
+    power_error_db: Decibels = written("0 dB")
+    frequency_error_ppm: Ppm = written("0 ppm")
+    spurs: dict[Frequency, Dbm] = Field(default_factory=dict)
+
+
+class AnalogScene(Model):
+    """Each figure is under an analog carrier, in 4 MHz."""
+
+    cn_db: Decibels = written("45 dB")
+    intermodulation_db: Decibels = written("50 dB")
+    """In a digital channel, from the analog carriers."""
+    digital_intermodulation_db: Decibels = written("32 dB")
+    """In an analog channel, with the digital carriers at the same level; it falls 3 dB for each dB."""
+
+
+class Ambient(Model):
+    frequency_hz: Frequency
+    bandwidth_hz: Frequency
+    field_dbuv_m: FieldStrength
 
 
 class SectionScene(Model):
@@ -127,6 +168,12 @@ class Scene(Model):
     paths: PathScene = Field(default_factory=PathScene)
     interferer: InterfererScene = Field(default_factory=InterfererScene)
     receiver: ReceiverScene = Field(default_factory=ReceiverScene)
+    radio: RadioScene = Field(default_factory=RadioScene)
+    transmitter: TransmitterScene = Field(default_factory=TransmitterScene)
+    analog: AnalogScene = Field(default_factory=AnalogScene)
+    ambient: list[Ambient] = Field(default_factory=list)
+    entered: dict[str, Number] = Field(default_factory=dict)
+    """What the operator types for a value of this name; by default one that meets its requirement."""
     sections: list[SectionScene] = Field(default_factory=list)
     reference_offset_ppm: Ppm = written("1 ppm")
     timing: Timing = Field(default_factory=Timing)

@@ -49,6 +49,7 @@ _BEHIND_A_MAP: dict[str, type[SimulatedInstrument]] = {
     "turntable": positioners.AnyPositioner,
     "mast": positioners.AnyPositioner,
     "power_meter": meters.E4419b,
+    "packet_counter": meters.AnyPacketCounter,
 }
 REPLY_TERMINATORS = {"LF": b"\n", "CR": b"\r", "NUL": b"\0"}
 

@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,9 +10,12 @@ from rfbench.core.bench import Bench
 from rfbench.core.clock import Clock
 from rfbench.sims.cables import Cables
 from rfbench.sims.chamber import Chamber
+from rfbench.sims.device import value_at
+from rfbench.sims.packets import PacketRadio
+from rfbench.sims.patching import patched_spectrum
 from rfbench.sims.receiver import Receiver
 from rfbench.sims.scene import Scene
-from rfbench.sims.state import Lagging, Motion, Source, Spectrum, Tone
+from rfbench.sims.state import Lagging, Motion, Source, Spectrum, Tone, linear
 
 _POLARIZATION_TIME_S = 3.0
 _STRONG_AMBIENT = Tone(80e6, 30.0)
@@ -40,6 +44,15 @@ class World:
         self.attenuation_db = 0.0
         self.test_point: str | None = None
         self.interferer_bandwidth_hz = 4.5e6
+        self.connection = "antenna"
+        self.cabinet = "without"
+        self.live = False
+        self.analog: Sequence[float] | None = None
+        """A vision carrier's frequency, and the level of each analog carrier."""
+        self.transmitter: Sequence[float] = ()
+        """Its nominal frequency, width and power."""
+        self.reference_gain_dbi = self.matching_loss_db = 0.0
+        self.radio = PacketRadio(self)
         self.chamber = Chamber(self, bench)
         self.cables = Cables(self, bench)
         self.receiver = Receiver(self)
@@ -74,12 +87,18 @@ class World:
         return self.attenuation_db + float(np.interp(self.attenuation_db, table.nominal_db, errors_db))
 
     def metered_mw(self) -> float:
-        return self.spectrum(self.sources["generator"].frequency_hz.value).signal_mw
+        """A meter sits on the booster's output if the bench has a path for that, and else where the analyzer does."""
+        frequency_hz, paths = self.sources["generator"].frequency_hz.value, self.bench.paths
+        if paths and paths.output and self.connection == "antenna":
+            return self.chamber.output_mw() * linear(-value_at(paths.output.loss, frequency_hz))
+        return self.spectrum(frequency_hz).signal_mw
 
     def spectrum(self, around_hz: float) -> Spectrum:
         """What the spectrum analyzer sees. A bench with an antenna has it there, unless TV is being sent."""
         is_radiated = self._is_radiated and not self.cables.carries_tv
-        spectrum = self.chamber.spectrum(around_hz) if is_radiated else self.cables.spectrum()
+        spectrum = patched_spectrum(self) or (
+            self.chamber.spectrum(around_hz) if is_radiated else self.cables.spectrum()
+        )
         if self.suffers("overload", "analyzer"):
             spectrum.tones.append(_STRONG_AMBIENT)
         return spectrum

@@ -45,6 +45,8 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
         ("Frequency (MHz);Loss (dB)\n1,000;1\n3,000;2\n", "ambiguous"),
         ("Frequency (MHz),Loss (dBm)\n1000,1\n3000,2\n", "not a unit of gain or loss"),
         ("# GHz S DB R 50\n1 -30 0 -1.5 0 -9 0 -30 0\n3 -30 0 -2", "not a whole two-port"),
+        ("Frequency (MHz),Loss (dB)\nn/a,1\n2000,2\n3000,3\n", "line 2, column 1"),
+        ("Frequency (MHz),Loss (dB)\n1000,1\n#REF!,2\n3000,3\n", "line 3, column 1"),
         ("", "holds no rows"),
     ],
 )

@@ -26,6 +26,7 @@ COLUMNS = {
     "polarization": Column("text", r"^pol|偏波|^h/v$", carries_down=True),
     "axis": Column("text", r"^axis$|^軸$|回転軸", carries_down=True),
     "face": Column("text", r"^face$|^side$|^面$|測定面", carries_down=True),
+    "position": Column("text", r"^position$|^位置$", carries_down=True),
     "angle_deg": Column("angle", r"angle|azimuth|^az$|^θ$|角度|方位", carries_down=True),
     "height_m": Column("length", r"height|高さ", carries_down=True),
     "setup": SETUP,
@@ -34,6 +35,7 @@ COLUMNS = {
     "field_dbuv_m": Column("field", r"field|^e$|電界|漏[洩え]"),
     "level_dbm": Column("level", r"^(?!.*(input|eirp|入力)).*(level|reading|power|amplitude|レベル|電力|読み|測定値)"),
     "status": Column("text", r"^status$"),
+    "upper_bound": Column("text", r"^upper bound$"),
 }
 _WORDS = {
     "polarization": {"H": r"h|hor(izontal)?|水平(偏波)?", "V": r"v|ver(tical)?|垂直(偏波)?"},
@@ -157,6 +159,9 @@ def _reading(log: Log, row: Row, index: int, place: dict[str, Any], unit: str) -
     if value is None and not row.cell(index) and not status:
         return None
     reading: dict[str, Any] = {"line": row.line, "setup": log.text(row, "setup"), "channel": log.text(row, "channel")}
+    reading["position"] = log.text(row, "position")
+    if "upper_bound" in log:
+        reading["upper_bound"] = bool(log.flag(row, "upper_bound"))
     for name in ("frequency_hz", "angle_deg", "height_m"):
         if name in log:
             reading[name] = log.required(row, name)
@@ -174,7 +179,7 @@ def _reading(log: Log, row: Row, index: int, place: dict[str, Any], unit: str) -
             raise log.error(row, log.columns[name][0], f"{text!r} is not a polarization. Write H or V.")
         reading[name] = _known(name, text) or text
     return present(reading) | place | {
-        "status": status if status in ("ok", "overload", "invalid") else "invalid" if value is None else "ok",
+        "status": status if status in ("ok", "overload", "invalid", "check") else "invalid" if value is None else "ok",
         "value": value, "is_field": is_field,
         **{name: log.value(row, name) for name in ("noise_dbuv_m", "limit_dbuv_m")},
     }  # fmt: skip

@@ -9,8 +9,8 @@ import pandas as pd
 
 from rfbench.analysis.captures import CaptureLimits, CaptureOutcome, as_trials, capture_table, judge_captures
 from rfbench.analysis.desensitisation import desensitisation_findings
-from rfbench.analysis.findings import Findings
 from rfbench.analysis.logs.common import FREQUENCY, SETUP, Import
+from rfbench.analysis.outcome import Outcome
 from rfbench.analysis.protection import (
     ProtectionOutcome,
     Relation,
@@ -176,7 +176,7 @@ def _logged_threshold(trials: list[Trial], criterion: float) -> Threshold | None
     return Threshold("nearest", nearest.ratio_db, None, None, nearest.mer_db)
 
 
-def read_desensitisation_log(source: Import) -> Findings:
+def read_desensitisation_log(source: Import) -> Outcome:
     log = source.log(
         **_FREQUENCIES,
         sensitivity_dbm=Column("level", r"sensitivity|感度|^a$", carries_down=True),

@@ -14,7 +14,7 @@ class NumericBlock:
     def __init__(self, content: bytes, name: str, sheet: str | None = None) -> None:
         self.name = name
         rows = read_rows(content, name, sheet)
-        is_data = [sum(map(is_numeric, row.cells)) > 1 and row.filled[0][0] not in "#!" for row in rows]
+        is_data = [sum(map(is_numeric, row.cells)) > 1 and not row.is_comment for row in rows]
         if not any(is_data):
             raise InputError(
                 f"{name}, line {rows[0].line if rows else 1} on: holds no rows of a frequency and a value. Is it the right file?"
@@ -23,11 +23,18 @@ class NumericBlock:
         # A row next to the data that starts with a number is a damaged reading, not a title or a note.
         while first > 1 and _is_damaged(rows[first - 1]):
             first -= 1
+        if (
+            first > 1
+            and _has_number(rows[first - 1])
+            and len(rows[first - 2].filled) > 1
+            and not _has_number(rows[first - 2])
+        ):
+            first -= 1  # between the headings and the data
         while last < len(rows) and _is_damaged(rows[last]):
             last += 1
         self.preamble = rows[:first]
         repeats = [row.cells for row in self.preamble]
-        self.rows = [r for r in rows[first:last] if r.filled[0][0] not in "#!" and r.cells not in repeats]
+        self.rows = [r for r in rows[first:last] if not r.is_comment and r.cells not in repeats]
         titles = [row for row in self.preamble if not re.fullmatch(r"F?UNIT:.*", row.filled[0])]
         self.headings = read_headings(titles, max(len(row.cells) for row in self.rows))
         self.numbers = NumberReader(name, (cell for row in self.rows for cell in row.cells))
@@ -72,6 +79,10 @@ class NumericBlock:
                 f"{self.name}, line {line}: has more numbers than there are headings. If commas both separate "
                 "the columns and mark decimals or thousands, save the file with another separator."
             )
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_numeric, row.cells))
 
 
 def _is_damaged(row: Row) -> bool:

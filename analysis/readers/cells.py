@@ -30,6 +30,11 @@ class Row:
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
+    @property
+    def is_comment(self) -> bool:
+        """A spreadsheet's #DIV/0! or #N/A is a damaged cell instead."""
+        return re.match(r"[#!](?![A-Z/0]+[!?]$|N/A$|#+$)", self.filled[0]) is not None
+
 
 def is_numeric(cell: str) -> bool:
     """A number, perhaps with a unit behind it."""

@@ -8,9 +8,9 @@ import numpy as np
 from rfbench.analysis.options import ImportOptions
 from rfbench.analysis.readers import vendors
 from rfbench.analysis.readers.block import NumericBlock
-from rfbench.analysis.readers.cells import Row, is_workbook
+from rfbench.analysis.readers.cells import Row, exported_facts, is_workbook
 from rfbench.analysis.readers.export import Export
-from rfbench.analysis.readers.touchstone import is_touchstone, read_s21_db
+from rfbench.analysis.readers.touchstone import is_touchstone, read_parameter_db, read_s21_db
 from rfbench.core.curves import Curve, CurveKind, TableOptions
 from rfbench.core.errors import InputError
 from rfbench.core.quantities import FREQUENCY, fold_unit, format_frequency
@@ -19,6 +19,7 @@ _VALUE_WORDS = {
     "antenna factor": r"\b(af|acf|k)\b|factor|係数|ファクタ",
     "loss": r"loss|atten|s21|損失|減衰|ロス",
     "gain": r"gain|s21|利得|ゲイン",
+    "return loss": r"return|反射",
     "level": r"level|レベル",
     "field": r"field|電界",
     "limit": r"limit|field|限度|許容",
@@ -44,6 +45,8 @@ def _read_calibration(content: bytes, name: str) -> list[tuple[float, float]]:
 
 def read_correction(content: bytes, name: str, kind: CurveKind, options: TableOptions) -> Curve:
     curve = _read_network(content, name, kind) or _Table(content, name, kind, options).read()
+    if exported_facts(content, name).get("simulated", "").lower() == "true":
+        curve = replace(curve, source=f"{name} (SIMULATED)")
     if options.sign == "flip":
         return replace(curve, values=tuple(-value for value in curve.values))
     if options.sign is None and kind.name in ("loss", "gain") and np.median(curve.values) < 0:
@@ -57,6 +60,9 @@ def read_correction(content: bytes, name: str, kind: CurveKind, options: TableOp
 def _read_network(content: bytes, name: str, kind: CurveKind) -> Curve | None:
     """S21, from a Touchstone file or a network analyzer's export."""
     export = Export(b"\n" if is_workbook(content) else content, name, ImportOptions())
+    if is_touchstone(export.data, name) and kind.name == "return loss":
+        frequencies_hz, s11_db = read_parameter_db(content, name, 1)
+        return Curve(tuple((-s11_db).tolist()), "dB", tuple(frequencies_hz.tolist()), name)
     if is_touchstone(export.data, name):
         frequencies_hz, s21_db = read_s21_db(content, name)
     elif layout := vendors.recognise(export):

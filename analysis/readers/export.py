@@ -12,7 +12,7 @@ from rfbench.core.errors import InputError
 from rfbench.core.quantities import FREQUENCY, fold_unit
 from rfbench.core.text import decode
 
-NOT_A_ROW = re.compile(rb"\n[ \t]*[^-+\d\s.,;\"]")
+NOT_A_ROW = re.compile(rb"\n[ \t]*+[^-+\d\s.,;\"]")
 _NO_VALUE_FROM = 9e37
 _FILLER_UNDER = -800.0  # unused traces hold -1000 dBm in the unit of the day, or -2147
 _LEVEL_UNITS = {

@@ -56,7 +56,7 @@ class Log:
     def __init__(self, content: bytes, name: str, wanted: Mapping[str, Column], options: ImportOptions) -> None:
         self.name, self.options, self._wanted = name, options, wanted
         self.slips: list[Slip] = []
-        rows = [row for row in read_rows(content, name, options.sheet) if not re.match(r"[#!](?!N/A)", row.filled[0])]
+        rows = [row for row in read_rows(content, name, options.sheet) if not row.is_comment]
         self._find_header(rows)
         self.exported = "procedure" in (heading.text for heading in self.headings)
         """Written by `rfbench export`, so its headings are exact."""

@@ -15,7 +15,7 @@ from rfbench.instruments.analyzers.tone import ToneFinder
 from rfbench.instruments.base import ANY, Surroundings
 from rfbench.instruments.commands import Commands, Keyword, Number, Switch
 from rfbench.instruments.replies import parse_binary_trace, parse_register, parse_switch, parse_text_trace
-from rfbench.instruments.roles import Analyzer, LevelReading
+from rfbench.instruments.roles import Analyzer, LevelReading, Status
 from rfbench.instruments.scpi import COMMON_COMMANDS, Scpi
 
 SWEEP_COMMANDS: Commands = {
@@ -37,6 +37,7 @@ _OWN_NOISE_STEP_DB = 10.0
 _SAMPLES_PER_RBW_IN_SEARCH = 4
 _READING_TIME_S = (0.01, 2.0)
 _EARLY_SWEEP_MARGIN = 2.0  # sweep time is capture time only; the real wait can be longer
+_MOST_POINTS = 8001
 _RETRACE_S = 0.02
 _WATCHED = ("span_hz", "rbw_hz", "detector")
 
@@ -78,7 +79,10 @@ class ScpiAnalyzer(Scpi, Analyzer):
         self.check_rbw(rbw_hz)
         low_hz, high_hz = self.vbw_range_hz
         settings = {"rbw_hz": rbw_hz, "vbw_hz": min(max(vbw_hz, low_hz), high_hz), **self.power_average}
-        for name, value in {**settings, **self._input_settings(0)}.items():
+        changed = [self.set(**{name: value}) for name, value in settings.items()]
+        if not any(changed):
+            return
+        for name, value in self._input_settings(0).items():
             self.set(**{name: value})
         for label, wanted_hz in (("RBW", rbw_hz), ("VBW", vbw_hz)):
             actual_hz = self.actual[f"{label.lower()}_hz"]
@@ -106,6 +110,25 @@ class ScpiAnalyzer(Scpi, Analyzer):
         lift = 10 ** ((high.attenuation_db - low.attenuation_db) / 10)
         own_mw = (10 ** (high.level_dbm / 10) - 10 ** (low.level_dbm / 10)) / (lift - 1)
         return replace(low, level_dbm=10 * math.log10(max(own_mw, 1e-25)))
+
+    def read_spectrum(
+        self, low_hz: float, high_hz: float, spacing_hz: float, samples: int
+    ) -> tuple[float, Floats, Status]:
+        """In as many sweeps as the model's number of points makes necessary."""
+        intervals = math.ceil((high_hz - low_hz) / spacing_hz)
+        points = int(np.clip(intervals + 1, self.points_range[0], min(self.points_range[1], _MOST_POINTS)))
+        count = math.ceil(intervals / (points - 1))
+        span_hz, duration_s = (high_hz - low_hz) / count, round(max(points * samples / self.actual["rbw_hz"], 0.01), 3)
+        sweeps = [
+            self.sweep(round(low_hz + (i + 0.5) * span_hz), round(span_hz), points, duration_s) for i in range(count)
+        ]
+        levels_dbm = np.concatenate([sweeps[0].levels_dbm[:1], *(sweep.levels_dbm[1:] for sweep in sweeps)])
+        status: Status = "overload" if any(sweep.overloaded for sweep in sweeps) else "ok"
+        return (
+            (high_hz - low_hz) / (len(levels_dbm) - 1),
+            levels_dbm,
+            "invalid" if np.isnan(levels_dbm).any() else status,
+        )
 
     def _mean_power(self, centre_hz: float, span_hz: float = 0.0, added_db: float = 0.0) -> LevelReading:
         """Of a whole trace. A marker on its peak would read noise too high."""

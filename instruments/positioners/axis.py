@@ -12,6 +12,7 @@ from rfbench.instruments.roles import Mast, Polarization, Turntable
 _POLL_S = 0.1
 _PATIENCE_S = 3.0  # a motor may start late, or read idle in the middle of a reversal
 _SLOWEST_PER_S = 0.5
+_POLARIZING_S = 5.0  # an air-driven boom does not say when it has turned
 _STOP_TIME_S = 5.0
 
 
@@ -118,7 +119,7 @@ class TurntableAxis(Axis, Turntable):
 class MastAxis(Axis, Mast):
     unit = "cm"
     tolerance = 1.0
-    default_settle_s = 5.0  # an air-driven boom does not say when it has turned
+    default_settle_s = 1.0
     _polarization: Polarization | None = None
 
     @abstractmethod
@@ -141,7 +142,7 @@ class MastAxis(Axis, Mast):
             return
         self._polarization = None
         self.request("horizontal" if polarization == "H" else "vertical")
-        self.clock.sleep(self.settle_s)
+        self.clock.sleep(_POLARIZING_S if self.entry.settle_s is None else self.settle_s)
         self.await_rest(self.entry.timeout_s, "turning the antenna")
         self.check_errors()
         if self.polarization() not in (polarization, None):

@@ -1,0 +1,107 @@
+"""Logs of the methods that reduce a small table: decay, linearity, ingress gain and the radio link."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from rfbench.analysis.captures import CaptureLimits, CaptureOutcome, judge_captures
+from rfbench.analysis.leakage_checks import distance_findings, ingress_findings, linearity_findings
+from rfbench.analysis.link import radio_section
+from rfbench.analysis.logs.common import FREQUENCY, SETUP, Import
+from rfbench.analysis.logs.receivers import read_captures
+from rfbench.analysis.outcome import Outcome, records
+from rfbench.analysis.readers.log import Column, Log
+from rfbench.core.errors import InputError
+from rfbench.core.quantities import dbuv_above_dbm
+from rfbench.core.signals import SIGNALS
+
+_FIELD = Column("field", r"field|電界")
+_FLAGS = {"upper_bound": Column("text", "^upper bound$"), "status": Column("text", "^status$")}
+
+
+def _table(log: Log, *names: str) -> pd.DataFrame:
+    for name in names:
+        log.need(name)
+    rows: list[dict[str, Any]] = [
+        {"line": row.line} | {name: log.required(row, name) for name in names} for row in log.rows
+    ]
+    return pd.DataFrame(rows).assign(
+        status=[log.text(row, "status") or "ok" for row in log.rows],
+        upper_bound=[bool(log.flag(row, "upper_bound")) for row in log.rows],
+    )
+
+
+def read_distance_log(source: Import) -> Outcome:
+    log = source.log(
+        distance_m=Column("length", r"distance|距離", carries_down=True),
+        frequency_hz=FREQUENCY,
+        field_dbuv_m=_FIELD,
+        **_FLAGS,
+    )
+    table = _table(log, "distance_m", "frequency_hz", "field_dbuv_m")
+    if (table.distance_m <= 0).any():
+        raise InputError(
+            f"{log.name}, line {table.line[table.distance_m <= 0].iloc[0]}: a distance must be above zero."
+        )
+    return replace(distance_findings(table), slips=log.slips)
+
+
+def read_linearity_log(source: Import) -> Outcome:
+    log = source.log(frequency_hz=FREQUENCY, input_dbuv=Column("level", r"input|入力"), field_dbuv_m=_FIELD, **_FLAGS)
+    table = _table(log, "frequency_hz", "input_dbuv", "field_dbuv_m")
+    table["input_dbuv"] += dbuv_above_dbm(source.options.impedance_ohm)
+    return replace(linearity_findings(table, source.options.tolerance_db), slips=log.slips)
+
+
+def read_ingress_log(source: Import) -> Outcome:
+    figures = {
+        "frequency_hz": FREQUENCY,
+        "reference_gain_dbi": Column("gain", r"(reference|基準).*(gain|利得)", carries_down=True),
+        "reference_dbm": Column("level", r"reference|基準", carries_down=True),
+        "device_max_dbm": Column("level", r"device|dut|max|最大"),
+        "matching_loss_db": Column("ratio", r"matching|整合", carries_down=True),
+    }
+    log = source.log(setup=SETUP, **figures, gain_dbi=Column("gain", r"gain|利得"), upper_bound=_FLAGS["upper_bound"])
+    table = _table(log, *figures).assign(setup=[log.text(row, "setup") for row in log.rows]).drop(columns="status")
+    findings = ingress_findings(table.drop_duplicates("frequency_hz") if log.exported else table)
+    for row, worked in zip([] if log.exported else log.rows, records(findings.table), strict=False):
+        log.check_arithmetic(row, "The gain", log.value(row, "gain_dbi"), worked["gain_dbi"])
+    return replace(findings, slips=log.slips)
+
+
+def read_link_log(source: Import) -> CaptureOutcome:
+    """Three rows to a case: before the radio section, after it, and the terminal."""
+    log, table = read_captures(source)
+    log.need("cn_db")
+    if len(table) % 3:
+        raise InputError(
+            f"{log.name}: needs three rows for each case: before the radio section, after it, and the terminal."
+        )
+    cases, doubts = [], []
+    for start in range(0, len(table), 3):
+        case = table.iloc[start : start + 3].assign(test_point=["before", "after", "terminal"])
+        name, line = str(table.test_point.iloc[start] or "").rpartition(" ")[0], case.line.iloc[0]
+        try:
+            cases.append({"case": name, **radio_section(case, list(case.test_point), _required_cn_db(source, name))})
+        except InputError as error:
+            doubts.append(f"From line {line}: {error}")
+    return judge_captures(
+        table,
+        CaptureLimits(source.options.ber_threshold),
+        doubts,
+        slips=log.slips,
+        lines=[f"Radio section: C/N {case['radio_cn_db']:.1f} dB at the threshold, {case['case']}" for case in cases],
+        values={"links": cases},
+        tables={"Radio section": pd.DataFrame(cases)},
+    )
+
+
+def _required_cn_db(source: Import, case: str) -> float:
+    signal = source.options.signal or SIGNALS.get(
+        "isdbt-64qam-3/4" if "isdb" in case.lower() else f"j83c-{case.lower()[:5]}"
+    )
+    required_db = source.options.required_cn_db or (signal.terminal_cn_db if signal else None)
+    if required_db is None:
+        raise InputError('the required C/N is not known. Add --set "required_cn=24 dB".')
+    return required_db

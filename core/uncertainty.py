@@ -1,0 +1,40 @@
+"""A bench's uncertainty budget, after the GUM: independent contributions, each with a sensitivity of 1."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from rfbench.core.errors import KeyedError
+from rfbench.core.fields import Decibels, Model, NotNegative, Number, Positive
+
+COVERAGE_FACTOR = 2
+_DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
+
+
+class Contribution(Model):
+    name: str
+    value_db: Annotated[Decibels, NotNegative]
+    """A half-width; or, for a normal distribution, the uncertainty at `k`."""
+    distribution: Literal["normal", "rectangular", "triangular", "u-shaped"]
+    k: Annotated[Number, Positive] | None = None
+
+    @model_validator(mode="after")
+    def _check_k(self) -> Self:
+        if (self.distribution == "normal") != (self.k is not None):
+            raise KeyedError("k", "a normal distribution needs its coverage factor, and the others take none.")
+        return self
+
+    @property
+    def standard_db(self) -> float:
+        return self.value_db / (self.k or _DIVISORS[self.distribution])
+
+
+class Uncertainty(Model):
+    contributions: Annotated[list[Contribution], Field(min_length=1)]
+    guard_band: bool = False
+    """Whether a result within the expanded uncertainty of its limit is inconclusive."""
+
+    @property
+    def expanded_db(self) -> float:
+        return COVERAGE_FACTOR * math.hypot(*(contribution.standard_db for contribution in self.contributions))
