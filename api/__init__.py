@@ -1,5 +1,6 @@
-"""The public interface of rfbench: the names below and those of `rfbench.api.extend`."""
+"""The public interface of rfbench: the names below and those of its modules `extend` and `formulas`."""
 
+from rfbench.analysis.studies.conversion import convert
 from rfbench.api.analysing import analyze
 from rfbench.api.diagnosis import Diagnosis, doctor
 from rfbench.api.library import catalogue, init
@@ -8,6 +9,7 @@ from rfbench.api.results import Result
 from rfbench.api.running import check, rehearse, resume, run
 from rfbench.api.simulating import serve
 from rfbench.api.standalone import instrument, make_safe
+from rfbench.api.studying import study
 from rfbench.core.errors import (
     InputError,
     InstrumentError,
@@ -34,6 +36,7 @@ __all__ = [
     "analyze",
     "catalogue",
     "check",
+    "convert",
     "doctor",
     "export",
     "init",
@@ -45,4 +48,5 @@ __all__ = [
     "resume",
     "run",
     "serve",
+    "study",
 ]

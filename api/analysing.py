@@ -17,16 +17,18 @@ from rfbench.analysis.readers.traces import read_traces
 from rfbench.analysis.spectra import Spectra
 from rfbench.analysis.trace import Combiner
 from rfbench.analysis.uncertainty import with_uncertainty
-from rfbench.api.inputs import Inputs, Source, load_bench, new_loader
+from rfbench.api.inputs import Source, load_bench, new_loader
 from rfbench.api.results import Result
+from rfbench.api.stored import analyze_run
+from rfbench.api.studying import study
 from rfbench.core.documents import Document
 from rfbench.core.errors import InputError, suggest
 from rfbench.core.limits import EmissionLimit, ProtectionLimit, open_limit
 from rfbench.core.operator import Progress
-from rfbench.core.runfile import is_run, read_run
+from rfbench.core.runfile import is_run
 from rfbench.core.shipped import shipped
 from rfbench.core.text import read_bytes
-from rfbench.procedures.catalogue import procedures, validate_plan
+from rfbench.procedures.catalogue import procedures
 
 _MOST_FILE_BYTES = 1_000_000_000
 
@@ -76,30 +78,6 @@ def compared(results: list[Result]) -> Result:
     return Result(outcome, Origin("Comparison", files=[r.path for r in results], simulated=simulated), results)
 
 
-def analyze_run(path: Path, bench: Source | None = None, limit: Source | None = None) -> Result:
-    with read_run(path) as reader:
-        info = reader.info()
-        inputs, loader = Inputs.stored(info), new_loader()
-        if bench is not None:
-            other_bench, document = load_bench(bench, loader)
-            inputs = replace(inputs, bench=other_bench, bench_document=document)
-        if limit is not None:
-            document = inputs.plan_document
-            inputs = replace(
-                inputs, plan=validate_plan(replace(document, data=document.data | {"limit": str(limit)}, loader=loader))
-            )
-        with inputs.locating():
-            outcome = with_uncertainty(inputs.plan.analyze(inputs.bench, reader), inputs.bench)
-    noted = dict.fromkeys(event.message for event in info.events if event.kind == "warning")
-    outcome = replace(outcome, warnings=[*outcome.warnings, *noted])
-    if not info.complete and not outcome.doubts:
-        outcome = doubted(outcome, "The run was cut short. Resume it to finish it.")
-    plan = inputs.plan
-    return Result(
-        outcome, Origin(plan.title, plan.subject, plan.name, [path], info, plan, inputs.bench, info.simulated)
-    )
-
-
 class _Batch:
     def __init__(
         self, procedure: str | None, bench: Source | None, limit: Source | None, given: Mapping[str, Any]
@@ -125,6 +103,8 @@ class _Batch:
             if self._given:
                 raise InputError(f"{path}: is a run, which knows its own {', '.join(self._given)}. Leave that out.")
             return [analyze_run(path, self._bench_source, self._limit_source)]
+        if path.suffix.lower() in (".yaml", ".yml"):
+            return [study(path)]
         content = read_bytes(path, _MOST_FILE_BYTES)
         facts = exported_facts(content, str(path))
         if procedure := self._procedure or facts.get("procedure"):

@@ -33,6 +33,7 @@ def catalogue() -> dict[str, list[dict[str, Any]]]:
         "plans": [
             plan | {"bench": _suitable_bench(plan["name"], plan["title"])} for plan in _listed("plan", "procedure")
         ],
+        "studies": _listed("study", "title"),
         "scenes": _listed("scene", "description"),
     }
 

@@ -42,12 +42,14 @@ def export(source: Result | Source, *, out: Source) -> Path:
 
     writers = {
         ".csv": spreadsheets.as_csv,
-        ".xlsx": lambda table: spreadsheets.as_xlsx({"Readings": table}),
+        ".xlsx": lambda table: spreadsheets.as_xlsx(
+            {"Readings": table} if not result._text else {"Working": table, **result._outcome.tables}
+        ),
         ".parquet": spreadsheets.as_parquet,
     }
     if (suffix := Path(out).suffix.lower()) not in writers:
         raise InputError(f"{out}: cannot tell the format. End the name in {', '.join(writers)}.")
-    result = _as_result((source,), out)
+    result: Result = _as_result((source,), out)
     table = result.table
     facts = {name: value for name, value in _facts(result).items() if value not in (None, "") and name not in table}
     return write_output(Path(out), writers[suffix](table.assign(**facts)))

@@ -23,6 +23,7 @@ class Result:
     _parts: Sequence["Result"] = ()
     errors: Mapping[str, str] = field(default_factory=dict)
     """The files of a batch that could not be used, each with the reason."""
+    _text: str = ""
 
     @property
     def path(self) -> Path:
@@ -57,8 +58,8 @@ class Result:
         return dict(jsonable(summary | outcome.figures()))
 
     def __str__(self) -> str:
-        if self._parts:
-            return "\n".join(map(str, self._parts))
+        if self._text or self._parts:
+            return self._text or "\n".join(map(str, self._parts))
         outcome, origin = self._outcome, self._origin
         verdict = "NOT JUDGED" if self.verdict == "none" else self.verdict.upper()
         what = ", ".join(filter(None, [origin.subject, origin.title]))

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rfbench.api.analysing import analyze_run
 from rfbench.api.inputs import Inputs, Source, load_bench, load_scene, new_loader
 from rfbench.api.results import Result
 from rfbench.api.staging import Stage, staging
+from rfbench.api.stored import analyze_run
 from rfbench.core.documents import Document
 from rfbench.core.operator import Operator, Progress
 from rfbench.core.runfile import RunInfo, read_run

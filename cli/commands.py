@@ -226,6 +226,45 @@ def export(
     show(f"Exported: {api.export(api.analyze(run, bench=bench, limit=limit), out=out)}")
 
 
+@app.command()
+def study(
+    file: Annotated[str, Argument(metavar="STUDY")],
+    out: Annotated[Path | None, Option(help="Also write a report (.html) or a spreadsheet (.xlsx).")] = None,
+    as_json: Json = False,
+) -> None:
+    """Work out sharing, cascade, C/N and exposure studies."""
+    from rfbench import api
+
+    result = api.study(file)
+    if out is not None:
+        say(f"Written: {api.report(result, out=out) if out.suffix.lower() == '.html' else api.export(result, out=out)}")
+    _conclude(result, as_json)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # a quantity may begin with a minus
+def convert(
+    quantity: Annotated[str, Argument(help="Such as '110 dBuV', '-64.4 dBm/MHz' or '46.2 dBuV/m at 3 m'.")],
+    unit: Annotated[str, Argument(help="Such as dBm, 'dBuV EMF', 'dBm/100 kHz' or 'uV/m at 10 m'.")],
+    impedance: str | None = None,
+    distance: str | None = None,
+    bandwidth: str | None = None,
+    antenna: Annotated[str | None, Option(help="A receiving antenna's factor or gain.")] = None,
+    frequency: str | None = None,
+) -> None:
+    """Convert a level or a field."""
+    from rfbench import api
+
+    known = {
+        "impedance": impedance,
+        "distance": distance,
+        "bandwidth": bandwidth,
+        "antenna": antenna,
+        "frequency": frequency,
+    }
+    value = api.convert(quantity, unit, **known)
+    show(f"{value:.2f} {unit}" if unit.lower().startswith("db") else f"{value:.5g} {unit}")
+
+
 @sim.command()
 def serve(
     bench: Bench,

@@ -1,5 +1,6 @@
 """A step attenuator's actual attenuation at each nominal setting."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -35,23 +36,37 @@ class Calibration:
         return f"{len(self.nominal_db)} settings from {self.nominal_db[0]:g} to {self.nominal_db[-1]:g} dB"
 
 
-def _validate(value: Any, info: ValidationInfo) -> Calibration:
+def read_pairs(
+    value: Any,
+    info: ValidationInfo,
+    kind: str,
+    parse_x: Callable[[str], float],
+    parse_y: Callable[[str], float],
+    example: str,
+) -> list[tuple[float, float]]:
+    """A table that is not over frequency: a file, or points written in place. In rising order."""
     loader = Loader.of(info)
     if isinstance(value, str) and loader.read_table is not None:
         path = relative_to(loader.folder, value)
-        pairs = loader.read_table(loader.read(path, MAX_TABLE_BYTES), path.name, None, None)
+        written = loader.read_table(loader.read(path, MAX_TABLE_BYTES), path.name, kind, None)
     elif isinstance(value, dict):
-        pairs = [(RATIO.parse(nominal), RATIO.parse(actual)) for nominal, actual in value.items()]
+        written = value.items()
     else:
-        raise InputError("needs a table file, or points such as '10 dB: 10.2 dB'.")
+        raise InputError(f"needs a table file, or points such as '{example}'.")
+    pairs = sorted((parse_x(x), parse_y(y)) for x, y in written)
     if len(pairs) < 2 or len(dict(pairs)) < len(pairs):
-        raise InputError("needs at least two settings, each listed once.")
+        raise InputError("needs at least two points, each listed once.")
+    return pairs
+
+
+def _validate(value: Any, info: ValidationInfo) -> Calibration:
+    pairs = read_pairs(value, info, "calibration", RATIO.parse, RATIO.parse, "10 dB: 10.2 dB")
     for nominal_db, actual_db in pairs:
         if abs(actual_db - nominal_db) > _MOST_ERROR_DB:
             raise InputError(
                 f"gives {actual_db:g} dB for {nominal_db:g} dB. List the attenuation itself, not its error."
             )
-    return Calibration(*zip(*sorted(pairs), strict=True))
+    return Calibration(*zip(*pairs, strict=True))
 
 
 CalibrationField = Annotated[

@@ -63,6 +63,7 @@ class Document:
     lines: Mapping[KeyPath, int] = field(default_factory=dict)
     loader: Loader = field(default_factory=Loader)
     overridden: tuple[KeyPath, ...] = ()
+    is_part: bool = False
 
     def validate(self, model: type[M]) -> M:
         try:
@@ -70,6 +71,14 @@ class Document:
         except ValidationError as invalid:
             problems = [self.describe(*_problem(error)) for error in invalid.errors()]
             raise InputError("\n".join(problems[:_MOST_PROBLEMS_SHOWN])) from None
+
+    def part(self, *key: str | int) -> "Document":
+        """A mapping within the document, as a document of its own."""
+        data: Any = self.data
+        for step in key:
+            data = data[step]
+        lines = {path[len(key) :]: line for path, line in self.lines.items() if path[: len(key)] == key}
+        return replace(self, data=data, lines=lines, is_part=True)
 
     def override(self, settings: Mapping[str, Any]) -> "Document":
         """A copy with dotted keys replaced. Text is read as YAML, as it would be in the file."""
@@ -88,8 +97,8 @@ class Document:
     def describe(self, key: KeyPath, problem: str) -> str:
         if any(key[: len(path)] == path for path in self.overridden):
             return f"--set {dotted(key)}: {problem}"
-        known = next((key[:end] for end in range(len(key), 0, -1) if key[:end] in self.lines), None)
-        place = [self.name, f"line {self.lines[known]}" if known else "", dotted(key)]
+        known = next((key[:end] for end in range(len(key), -self.is_part, -1) if key[:end] in self.lines), None)
+        place = [self.name, f"line {self.lines[known]}" if known is not None else "", dotted(key)]
         return f"{', '.join(filter(None, place))}: {problem}"
 
     @contextmanager

@@ -84,6 +84,8 @@ IMPEDANCE = Dimension("impedance", "75 ohm", {"ohm": "1", "ohms": "1", "Ω": "1"
 FRACTION = Dimension("a fraction", "2 ppm", {"ppm": "1", "ppb": "1e-3", "%": "1e4"})
 ANGULAR_SPEED = Dimension("angular speed", "12 deg/s", {"deg/s": "1", "°/s": "1", "rpm": "6"})
 SPEED = Dimension("speed", "35 cm/s", {"m/s": "1", "cm/s": "1e-2"})
+DENSITY = Dimension("density", "12.8 /km2", {"/m2": "1", "/km2": "1e-6", "per km2": "1e-6"})
+POWER_DENSITY = Dimension("power density", "1 mW/cm2", {"mW/cm2": "1", "W/m2": "0.1"})
 
 _DBM_OFFSETS = {"dbm": 0.0, "dbmw": 0.0, "dbw": 30.0}
 _DBUV_OFFSETS = {"dbuv": 0.0, "dbmv": 60.0, "dbuvemf": -_EMF_ABOVE_TERMINATED_DB}

@@ -13,6 +13,7 @@ _SUBFOLDERS = {
     "scene": "scenes",
     "limit": "limits",
     "channel plan": "channels",
+    "study": "studies",
     "command map": "commands",
 }
 

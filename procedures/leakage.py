@@ -1,14 +1,15 @@
 """Leakage scans of satellite-TV equipment, judged against a limit."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from rfbench.analysis.leakage import CLEAR_OF_NOISE_DB, LeakageOutcome, judge_scan
 from rfbench.analysis.outcome import Chart, incompleteness
+from rfbench.analysis.studies.distribution import service_level_from_cascade
 from rfbench.core.bench import Bench, Feed
 from rfbench.core.channels import SATELLITE_CHANNEL_HZ, Channels, shipped_channel_plan
 from rfbench.core.curves import Floats, LevelCurve
@@ -32,7 +33,7 @@ def _usual_bands() -> Any:
 class LeakageScan(ToneScan):
     distance_m: Length
     limit: EmissionLimitField | None = None
-    service_level: LevelCurve | None = None
+    service_level: Annotated[LevelCurve, BeforeValidator(service_level_from_cascade)] | None = None
     channel_bandwidth_hz: Frequency = written(FREQUENCY.write(SATELLITE_CHANNEL_HZ))
     bands: dict[str, Channels] = Field(default_factory=_usual_bands)
 

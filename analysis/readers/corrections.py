@@ -25,22 +25,22 @@ _VALUE_WORDS = {
     "limit": r"limit|field|限度|許容",
 }
 _POLARIZATION_WORDS = (r"\bh\b|\bhor|水平", r"\bv\b|\bver|垂直")
+_PAIR_COLUMNS = {
+    "calibration": (r"nominal|setting|公称|設定", r"actual|measured|実測|実際", "'Nominal (dB)' and 'Actual (dB)'"),
+    "pattern": (r"angle|off axis|角度", r"gain|利得", "'Angle (deg)' and 'Gain (dBi)'"),
+}
 _USUAL_UNITS = {"antenna factor": "dB/m", "limit": "dBuV/m", "field": "dBuV/m", "level": "dBuV"}
 
 
-def read_table(content: bytes, name: str, kind: CurveKind | None, options: TableOptions | None) -> object:
-    """A curve of the given kind; without one, an attenuator's calibration."""
-    return read_correction(content, name, kind, options) if kind and options else _read_calibration(content, name)
-
-
-def _read_calibration(content: bytes, name: str) -> list[tuple[float, float]]:
-    block = NumericBlock(content, name)
-    words = (r"nominal|setting|公称|設定", r"actual|measured|実測|実際")
+def read_table(content: bytes, name: str, kind: CurveKind | str, options: TableOptions | None) -> object:
+    """A curve over frequency; or, for a kind that is a word, pairs of quantities as text."""
+    if isinstance(kind, CurveKind) and options is not None:
+        return read_correction(content, name, kind, options)
+    block, (*words, headings) = NumericBlock(content, name), _PAIR_COLUMNS[str(kind)]
     columns = [[c for c in block.columns if block.headings[c].matches(pattern)] for pattern in words]
-    if any(len(found) != 1 or block.headings[found[0]].unit != "db" for found in columns):
-        raise InputError(f"{name}: needs the columns 'Nominal (dB)' and 'Actual (dB)'. Add those headings.")
-    (nominal,), (actual,) = columns
-    return [(block.number(row, nominal), block.number(row, actual)) for row in block.rows]
+    if any(len(found) != 1 or not block.headings[found[0]].unit for found in columns):
+        raise InputError(f"{name}: needs the columns {headings}. Add those headings.")
+    return [[f"{block.number(row, c)} {block.headings[c].unit}" for (c,) in columns] for row in block.rows]
 
 
 def read_correction(content: bytes, name: str, kind: CurveKind, options: TableOptions) -> Curve:

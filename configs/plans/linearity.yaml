@@ -8,5 +8,5 @@ range: 30 dB
 step: 5 dB
 polarization: V
 distance: 1 m
-rbw: 300 Hz
-vbw: 300 Hz
+rbw: 30 Hz
+vbw: 30 Hz

@@ -1,0 +1,1 @@
+"""Desk calculations: pure formulas, and the kinds of study built on them."""
