@@ -3,6 +3,7 @@
 python dev.py demo [OPTIONS]    rehearse a leakage scan and write demo/report.html
 python dev.py test [OPTIONS]    run the tests; options go to pytest
 python dev.py check             ruff, mypy --strict and import-linter
+python dev.py bench [NAME ...]  run the benchmarks, or those named, such as overhead
 """
 
 import hashlib
@@ -62,7 +63,17 @@ def check() -> None:
         call("lint-imports", "--config", config, "--no-cache", cwd=Path(folder))
 
 
-COMMANDS = {"demo": demo, "test": test, "check": check}
+def bench(*names: str) -> None:
+    scripts = {path.stem: path for path in sorted((ROOT / "benchmarks").glob("[!_]*.py"))}
+    if unknown := set(names) - set(scripts):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(scripts)}.")
+    install("dev,bench")
+    for name in names or scripts:
+        print(f"== {name}", flush=True)
+        call("python", str(scripts[name]))
+
+
+COMMANDS = {"demo": demo, "test": test, "check": check, "bench": bench}
 
 if __name__ == "__main__":
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first

@@ -10,6 +10,7 @@ import pandas as pd
 from rfbench.analysis.origin import Origin
 from rfbench.analysis.outcome import Outcome, Verdict, jsonable
 from rfbench.core.quantities import format_duration
+from rfbench.core.timesheet import describe_time
 
 _MOST_SLIPS_SHOWN = 30
 
@@ -50,6 +51,7 @@ class Result:
         summary |= {"points": outcome.points, "doubts": outcome.doubts, "warnings": outcome.warnings}
         if run := origin.run:
             summary |= {"complete": run.complete, "bench_time_s": round(run.bench_time_s, 3), "run": str(run.path)}
+            summary["time_spent_s"] = run.time_spent_s
         else:
             parts = [part.summary() for part in self._parts]
             summary |= {"traces": [trace for part in parts for trace in part.get("traces", [])]}
@@ -75,6 +77,8 @@ class Result:
         if run := origin.run:
             points = f"{outcome.points:,} point{'s' * (outcome.points != 1)}"
             lines.append(f"{points} in {format_duration(run.bench_time_s)} of bench time: {run.path}")
+            if origin.simulated and (spent := describe_time(run.time_spent_s)):
+                lines.append(f"Simulated time: {spent}")
         return "\n  ".join(lines)
 
     __repr__ = __str__

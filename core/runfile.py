@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +55,8 @@ class RunInfo:
     instruments: dict[str, Record]
     events: list[Event]
     bench_time_s: float
+    time_spent_s: dict[str, float] = field(default_factory=dict)
+    """By activity. A sitting that was killed is left out."""
 
 
 class RunReader:

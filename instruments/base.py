@@ -28,6 +28,7 @@ class Surroundings:
     visa_library: str = "@py"
     on_exchange: Callable[[str, str, bytes | None], None] = lambda role, sent, received: None
     on_notice: Callable[[str], None] = lambda message: None
+    on_settled: Callable[[], None] = lambda: None
     links: dict[tuple[str, str], Link] = field(default_factory=dict)
     """By driver and address, for controllers that play two roles."""
 
@@ -103,6 +104,13 @@ class Instrument(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Let go of the instrument."""
+
+    def settle(self, since_s: float | None = None) -> None:
+        """Wait out the settling of a change made just now, or at `since_s`."""
+        left_s = self.settle_s - (0.0 if since_s is None else self.clock.now() - since_s)
+        if left_s > 0:
+            self.clock.sleep(left_s)
+            self.surroundings.on_settled()
 
     def snapshot(self) -> dict[str, Any]:
         """The settings as the instrument last confirmed them."""

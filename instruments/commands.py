@@ -113,4 +113,4 @@ def _check_override(text: str, default: str | None) -> None:
 
 def join(messages: list[str]) -> str:
     """One SCPI message. Each header starts from the root, or it would be read under the one before."""
-    return messages[0] + "".join(f";{m}" if m[0] in "*:" else f";:{m}" for m in messages[1:])
+    return messages[0] + "".join([f";{m}" if m[0] in "*:" else f";:{m}" for m in messages[1:]])

@@ -9,6 +9,7 @@ from rfbench.core.clock import BenchClock
 from rfbench.instruments.visa import Port, PortError
 
 MAX_REPLY_BYTES = 16_000_000
+_TEXT_BEFORE_BLOCK = re.compile(rb'(?:[^"#\n]++|"[^"\n]*+")*+(?<=;)(?=#)')
 T = TypeVar("T")
 
 
@@ -71,6 +72,19 @@ class Link:
     def query_block(self, message: str, timeout_s: float) -> bytes:
         """The data of an IEEE 488.2 definite-length block, read by count."""
         return self._exchange(message, timeout_s, self._read_block)
+
+    def query_with_block(self, message: str, timeout_s: float) -> tuple[bytes, bytes | None]:
+        """The replies to joined queries, and the data of the block that ends them, if it came."""
+
+        def read() -> tuple[bytes, bytes | None]:
+            self._skip_line_ends()
+            while not (text := _TEXT_BEFORE_BLOCK.match(self._buffer)):
+                if self._reply_end.search(self._buffer):
+                    return self._read_line(), None
+                self._receive()
+            return self._take(text.end())[:-1], self._read_block()
+
+        return self._exchange(message, timeout_s, read)
 
     def resynchronise(self, message: str, expected: bytes, timeout_s: float) -> bytes:
         """Query, passing over late replies, which a serial line or a gateway keeps across a reconnect."""
@@ -145,7 +159,7 @@ class Link:
         self._fill(header_bytes + int(length))
         block = self._take(header_bytes + int(length))
         assert self._port is not None
-        if self._port.has_input():
+        if not self._buffer and self._port.has_input():
             self._buffer += self._port.read(0)
         # Lost bytes pull the terminator into the data; extra ones push data out behind it.
         if self._buffer.strip(self._filler):

@@ -52,7 +52,7 @@ class Manual(Instrument):
                 self._state.pop(name, None)
             confirm(self.surroundings.operator, Request(text, {"role": self.role, **state}, hands_on))
             self._state.update(state)
-            self.clock.sleep(self.settle_s)
+            self.settle()
 
     def enter(self, text: str, quantity: str, parse: Callable[[str], T], **facts: Any) -> T:
         return enter(self.surroundings.operator, text, {"role": self.role, "read": quantity, **facts}, parse)

@@ -147,6 +147,17 @@ class Remote(Instrument):
 
         return self._exchange(message, exchange)[11:]
 
+    def query_with_block(self, message: str, extra_s: float) -> tuple[str, bytes | None]:
+        text, data = b"", None
+
+        def exchange() -> bytes:
+            nonlocal text, data
+            text, data = self.link.query_with_block(message, self.entry.timeout_s + extra_s)
+            return text if data is None else b"%s;#9%09d%s" % (text, len(data), data)
+
+        self._exchange(message, exchange)
+        return text.decode("latin-1"), data
+
     def answers(self, name: str) -> bool:
         return "?" in self.spelling(name)
 

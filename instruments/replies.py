@@ -8,7 +8,7 @@ import numpy as np
 from rfbench.core.curves import Floats
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_FIELD = re.compile(r'(?:[^;"]|"[^"]*")+')
+_FIELD = re.compile(r'(?:[^;"]+|"[^"]*")+')
 _ERROR = re.compile(r'([+-]?\d+)\s*,\s*".*"', re.ASCII)
 _NO_VALUE_FROM = 9e37  # SCPI writes infinity as 9.9E37 and not-a-number as 9.91E37
 _POSSIBLE_DBM = (-250.0, 60.0)
@@ -96,6 +96,8 @@ def parse_binary_trace(data: bytes, dtype: str) -> Floats:
 
 def _checked_levels_dbm(levels: Floats) -> Floats:
     """Points with no value become NaN. Wrong byte order shows as huge or vanishing numbers."""
+    if _POSSIBLE_DBM[0] <= levels.min() and levels.max() < -1e-12:
+        return levels
     size = np.abs(levels)
     missing = (size >= _NO_VALUE_FROM) & (size <= 1e38)
     possible = (levels >= _POSSIBLE_DBM[0]) & (levels <= _POSSIBLE_DBM[1]) & ((size > 1e-12) | (size == 0))

@@ -1,5 +1,6 @@
 """One interface per role. Procedures know instruments only through these."""
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal
@@ -121,6 +122,7 @@ class Generator(Instrument):
     plays_waveforms: ClassVar[bool] = False
     cn_range_db: ClassVar[tuple[float, float] | None] = None
     may_be_on = False
+    _retuned_at_s = -math.inf
 
     @classmethod
     def abilities(cls) -> dict[str, str]:
@@ -152,6 +154,12 @@ class Generator(Instrument):
 
     def tune(self, frequency_hz: float, level_dbm: float) -> Emission:
         """Set frequency and level, leaving the output as it is."""
+        emission = self.start_tuning(frequency_hz, level_dbm)
+        self.settle(self._retuned_at_s)
+        return emission
+
+    def start_tuning(self, frequency_hz: float, level_dbm: float) -> Emission:
+        """Does not wait for the settling: a `tune` or `emit` that follows waits for what is left of it."""
         self.check_frequency(frequency_hz)
         self.check_level(level_dbm)
         return self._tune(frequency_hz, level_dbm)

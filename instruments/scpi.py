@@ -1,5 +1,6 @@
 """SCPI instruments: each setting is sent once, read back, and checked against the error queue."""
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, TypeVar
 
@@ -42,6 +43,9 @@ class Scpi(Remote):
         super().__init__(role, entry, surroundings)
         self.wanted: dict[str, Any] = {}
         self.actual: dict[str, Any] = {}
+        self.block: bytes | None = None
+        self._confirmations: dict[str, str] = {}
+        self._read_backs = functools.cache(self._find_read_backs)
 
     def prepare(self) -> None:
         if self.actual and (error := self.queued_error()):
@@ -93,22 +97,33 @@ class Scpi(Remote):
         return bool(changes)
 
     def transact(
-        self, changes: Mapping[str, Any], *messages: str, verify: tuple[str, ...] = (), extra_s: float = 0.0
+        self,
+        changes: Mapping[str, Any],
+        *messages: str,
+        verify: tuple[str, ...] = (),
+        extra_s: float = 0.0,
+        block_query: str = "",
     ) -> list[str]:
         """Settings, then `messages`, then the read-backs, all in one exchange. Returns the messages' replies."""
+        actual = self.actual
         for name in changes:
-            self.actual.pop(name, None)
+            actual.pop(name, None)
         self.wanted.update(changes)
         writes = [self.message_for(name, value) for name, value in changes.items()]
-        made = [*changes, *(name for name in verify if name in self.actual)]
-        checked = [name for name in dict.fromkeys(made) if self.spellings[name + QUERY_SUFFIX]]
-        queries = [self.spelling(name + QUERY_SUFFIX) for name in checked]
-        replies = self.ask(*writes, *messages, *queries, extra_s=extra_s)
+        checked, queries = self._read_backs((*changes, *[name for name in verify if name in actual]))
+        replies = self.ask(*writes, *messages, *queries, extra_s=extra_s, block_query=block_query)
         own = len(replies) - len(checked)
         for name, query, reply in zip(checked, queries, replies[own:], strict=True):
-            self._confirm(name, query, reply)
-        self.actual = {**changes, **self.actual}  # without a read-back, an empty error queue has to do
+            if name not in actual or reply != self._confirmations.get(name):
+                self._confirm(name, query, reply)
+        for name, value in changes.items():
+            actual.setdefault(name, value)  # without a read-back, an empty error queue has to do
         return replies[:own]
+
+    def _find_read_backs(self, names: tuple[str, ...]) -> tuple[list[str], list[str]]:
+        """Those of the settings that have one, and their queries."""
+        checked = [name for name in names if self.spellings[name + QUERY_SUFFIX]]
+        return checked, [self.spelling(name + QUERY_SUFFIX) for name in checked]
 
     def checked(self, name: str, parse: Callable[[str], T]) -> T:
         """The reply to one query, with the error queue checked."""
@@ -123,25 +138,32 @@ class Scpi(Remote):
         """Empty for a setting that a command map leaves out."""
         return self.spelling(name, self._setting(name).encode(value)) if self.spellings[name] else ""
 
-    def ask(self, *messages: str, extra_s: float = 0.0) -> list[str]:
-        """Send the messages, with the error query behind them. One reply for each query."""
+    def ask(self, *messages: str, extra_s: float = 0.0, block_query: str = "") -> list[str]:
+        """Send the messages, with the error query behind them. One reply for each query.
+
+        `block_query` goes last, and its data to `block`.
+        """
         own = [message for message in messages if message]
         if not own:
             return []
         everything = [*own, *self.optional("error")]
         replies: list[str] = []
         for message in [join(everything)] if self.joins else everything:
-            if "?" in message:
-                replies += map(self.tidy, self.parsed(message, self.query(message, extra_s), split_fields))
+            if block_query:
+                text, self.block = self.query_with_block(join([message, block_query]), extra_s)
+            elif "?" in message:
+                text = self.query(message, extra_s)
             else:
                 self.write(message)
+                continue
+            replies += map(self.tidy, self.parsed(message, text, split_fields))
         code: int | None = 0
         if len(everything) > len(own):
             code = self.error_number(error := replies.pop() if replies else "")
         if code:
             advice = "Check the command, and the value against the instrument's range and options."
             raise RefusedError(f"{self} refused {join(own)!r}: {error}. {advice}", code)
-        if code is None or len(replies) != sum(message.count("?") for message in own):
+        if code is None or len(replies) != "".join(own).count("?"):
             raise self.fault(join(everything), f"unusable reply {';'.join(replies)[:80]!r}")
         return replies
 
@@ -159,4 +181,4 @@ class Scpi(Remote):
         if actual is None or actual != self.actual.get(name, actual):
             self.actual.pop(name, None)
             raise self.fault(query, f"{name} reads {reply}, but was set to {setting.encode(value)}")
-        self.actual[name] = actual
+        self.actual[name], self._confirmations[name] = actual, reply

@@ -15,6 +15,7 @@ from rfbench.core.clock import BenchClock
 from rfbench.core.errors import InputError, RfbenchError
 
 _CHUNK_BYTES = 4096
+_SOCKET_BYTES = 65536
 _TERMINATOR_WAIT_S = 0.05
 # pyvisa-py logs a traceback for each failure that it also raises.
 logging.getLogger("pyvisa").addHandler(logging.NullHandler())
@@ -68,7 +69,7 @@ class Port:
             raise
 
     def _backend_socket(self) -> socket.socket | None:
-        """pyvisa-py's own socket. Its attributes neither switch Nagle off nor tell of a closed peer."""
+        """pyvisa-py's own socket. Used directly, as its wrapper neither switches Nagle off nor tells of a closed peer."""
         session = getattr(self._resource.visalib, "sessions", {}).get(self._resource.session)
         interface = getattr(session, "interface", None)
         return interface if isinstance(interface, socket.socket) else None
@@ -92,6 +93,12 @@ class Port:
             self._timeout_s = timeout_s
 
     def write(self, data: bytes) -> None:
+        if self._socket is not None:
+            try:
+                self._socket.sendall(data)
+            except OSError as error:
+                raise PortError(str(error)) from None
+            return
         if self._message_unfinished and not self._is_stream:
             self.read(_TERMINATOR_WAIT_S)  # a block's terminator, left unread, would raise error -410
         with _as_port_error():
@@ -99,14 +106,11 @@ class Port:
 
     def read(self, timeout_s: float, count: int | None = None) -> bytes:
         """What has arrived; empty on a time-out. `count` ends a read that has no terminator to wait for."""
+        if self._socket is not None:
+            return self._receive(self._socket, timeout_s)
         self._message_unfinished = False
         with _as_port_error():
-            if self._socket is not None:
-                count = self._bytes_waiting(self._socket, timeout_s)
-                if not count:
-                    return b""
-            else:
-                self._set_timeout(timeout_s)
+            self._set_timeout(timeout_s)
             try:
                 with self._resource.ignore_warning(StatusCode.success_max_count_read):
                     data, status = self._resource.visalib.read(self._resource.session, count or _CHUNK_BYTES)
@@ -117,12 +121,16 @@ class Port:
         self._message_unfinished = status == StatusCode.success_max_count_read
         return bytes(data)
 
-    def _bytes_waiting(self, connection: socket.socket, timeout_s: float) -> int:
-        if not self._clock.wait_readable(connection, timeout_s):
-            return 0
-        if waiting := len(connection.recv(_CHUNK_BYTES, socket.MSG_PEEK)):
-            return waiting
-        raise ConnectionError("the instrument closed the connection")
+    def _receive(self, connection: socket.socket, timeout_s: float) -> bytes:
+        try:
+            if not self._clock.wait_readable(connection, timeout_s):
+                return b""
+            data = connection.recv(_SOCKET_BYTES)
+        except OSError as error:
+            raise PortError(str(error)) from None
+        if not data:
+            raise PortError("the instrument closed the connection")
+        return data
 
     def has_input(self) -> bool:
         """Whether bytes are waiting, as far as the backend can tell without reading."""

@@ -1,29 +1,34 @@
 """Leakage scans of satellite-TV equipment, judged against a limit."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from itertools import product
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
+from rfbench.analysis.fields import limit_dbuv_m, received_field_dbuv_m
 from rfbench.analysis.leakage import CLEAR_OF_NOISE_DB, LeakageOutcome, judge_scan
 from rfbench.analysis.outcome import Chart, incompleteness
 from rfbench.analysis.studies.distribution import service_level_from_cascade
 from rfbench.core.bench import Bench, Feed
 from rfbench.core.channels import SATELLITE_CHANNEL_HZ, Channels, shipped_channel_plan
 from rfbench.core.curves import Floats, LevelCurve
+from rfbench.core.errors import KeyedError
 from rfbench.core.fields import Frequency, Length, written
 from rfbench.core.limits import EmissionLimitField
 from rfbench.core.quantities import FREQUENCY, Level, format_frequency
 from rfbench.core.runfile import RunReader
 from rfbench.core.steps import AngleStep, LengthSteps, full_turn_deg
 from rfbench.procedures.procedure import Roles, blaming
-from rfbench.procedures.scan import Placement
+from rfbench.procedures.runner import Run
+from rfbench.procedures.scan import POLARIZATIONS, Placement, Severity
 from rfbench.procedures.tones import ToneScan
 
 FACES = ("front", "back", "left", "right", "top", "bottom")
 _FEED_ALONE = "feed cable alone"
+_COARSEST_DEG = 45.0
 
 
 def _usual_bands() -> Any:
@@ -55,7 +60,9 @@ class LeakageScan(ToneScan):
 
     def analyze(self, bench: Bench, run: RunReader) -> LeakageOutcome:
         table, noise = self.fields(bench, run, self.distance_m)
-        outcome = self.judge(table, noise, incompleteness(len(table), self.points))
+        outcome = self.judge(
+            table, noise, incompleteness(len(table) - int(np.sum(table.get("refined", 0))), self.points)
+        )
         levelled = list(run.readings("levelling"))
         if not (levelled and len(table) and self.rated_output):
             return outcome
@@ -75,6 +82,42 @@ class ThreeAxisScan(LeakageScan):
     title = "3-axis leakage scan"
 
     angle_step_deg: AngleStep = written("15 deg")
+    peak_search_deg: AngleStep | None = None
+
+    @model_validator(mode="after")
+    def _check_peak_search(self) -> Self:
+        if self.peak_search_deg is not None and not self.peak_search_deg < self.angle_step_deg <= _COARSEST_DEG:
+            raise KeyedError("peak_search", f"must be finer than angle_step, and that at most {_COARSEST_DEG:g} deg.")
+        return self
+
+    def measure(self, run: Run) -> None:
+        if self.peak_search_deg is None:
+            super().measure(run)
+            return
+        angles_deg = self.grid()["angle_deg"]
+        self.start_scan(run).search_peaks(
+            self.placements(), angles_deg, self.peak_search_deg, self._severity(run.bench)
+        )
+
+    def _severity(self, bench: Bench) -> Severity:
+        """The field over the limit, or the field itself where there is none; but for a constant."""
+        assert bench.receive is not None and bench.feed is not None
+        cuts = pd.DataFrame(product(POLARIZATIONS, self.frequencies_hz), columns=["polarization", "frequency_hz"])
+        cuts["generator_dbm"] = np.nan
+        offsets_db = received_field_dbuv_m(np.zeros(len(cuts)), cuts.frequency_hz, bench.receive, cuts.polarization)
+        offsets_db = offsets_db + self.rescale_db(cuts, bench.feed)
+        if self.limit is not None:
+            limits = pd.Series(limit_dbuv_m(self.limit, cuts.frequency_hz, self.channel_bandwidth_hz))
+            offsets_db = offsets_db - limits.fillna(limits.max()).fillna(0)
+        by_cut = dict(zip(zip(cuts.polarization, cuts.frequency_hz, strict=True), offsets_db, strict=True))
+        return lambda r: r["level_dbm"] + by_cut[r["polarization"], r["frequency_hz"]] if r["status"] == "ok" else None
+
+    def judge(self, table: pd.DataFrame, noise: pd.DataFrame, doubts: list[str]) -> LeakageOutcome:
+        outcome = super().judge(table, noise, doubts)
+        if self.peak_search_deg is None:
+            return outcome
+        grid = f"Grid: every {self.angle_step_deg:g}°, with the worst lobes refined to {self.peak_search_deg:g}°"
+        return replace(outcome, lines=[grid])
 
     def placements(self) -> list[Placement]:
         mount = f"Mount {self.dut.name} with its"

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
@@ -121,6 +122,8 @@ class DuSweep(ReceiverTest):
             found = find_threshold(as_trials(table, "du_db", self.criterion_ber), self.criterion_ber)
             if any(row["status"] == "invalid" for row in {r["du_db"]: r for r in records(table)}.values()):
                 problem = "the analyzer had lock but gave no BER."
+            if _lost_lock_where_it_had_held(trials, self.criterion_ber):
+                problem = "the receiver lost lock for good at a D/U that it had passed. Check the wanted signal."
         if not self.is_clean(alone):
             state = "is not clean" if alone.get("locked", True) else "gives no lock"
             problem = f"the wanted signal alone {state}. Check its level and the cabling."
@@ -143,6 +146,12 @@ class DuSweep(ReceiverTest):
         if (table.status == "overload").any():
             warnings.append("The TV analyzer reported overload, so some thresholds describe its front end.")
         return warnings
+
+
+def _lost_lock_where_it_had_held(trials: list[Record], criterion_ber: float) -> bool:
+    passed_db = [row["du_db"] for row in trials if row.get("ber") is not None and row["ber"] <= criterion_ber]
+    lost_db = [row["du_db"] for row in trials if not row["locked"] and row["attempt"] == search.ATTEMPTS]
+    return max(lost_db, default=-math.inf) >= min(passed_db, default=math.inf)
 
 
 def _is_spoilt(row: Record) -> bool:

@@ -1,6 +1,7 @@
 """Carrying out a procedure: every reading stored as it arrives, and a safe bench on every exit."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ from rfbench.core.errors import RfbenchError, StorageError, UnsafeError
 from rfbench.core.operator import Operator, Progress, Request, confirm
 from rfbench.core.runfile import Record, RunInfo
 from rfbench.core.runwriter import RunWriter
+from rfbench.core.timesheet import ACTIVITY_OF_ROLE, Timesheet
 from rfbench.instruments.base import Surroundings
 from rfbench.instruments.catalogue import build_instruments
 from rfbench.procedures.interrupts import InterruptibleClock, Interrupts
@@ -44,7 +46,9 @@ class Run:
         self._interrupts = Interrupts()
         self.clock = InterruptibleClock(clock, self._interrupts)
         self._origin_s = clock.now()
-        surroundings = Surroundings(self.clock, self, bench.visa_library, self._log_exchange, self.warn)
+        self._timesheet = Timesheet(clock.now)
+        on_settled = functools.partial(self._timesheet.book, "settling")
+        surroundings = Surroundings(self.clock, self, bench.visa_library, self._log_exchange, self.warn, on_settled)
         self.instruments = plan.fit(bench, build_instruments(bench, surroundings))
         self._station = Station(self.instruments, self.clock, self._announce)
         self._arrangement: Request | None = None
@@ -121,6 +125,7 @@ class Run:
             self._writer.commit()
         with self._interrupts.reading(False), self._interrupts.waiting():
             answer = self._operator.ask(request)
+        self._timesheet.book("operator")
         if request.facts and not request.wants_value:
             self._witness(request.facts)
         return answer
@@ -169,6 +174,7 @@ class Run:
     def resume(self, stored: RunInfo) -> None:
         self._needs_snapshot = not any(instrument["settings"] for instrument in stored.instruments.values())
         self._origin_s -= stored.bench_time_s
+        self._timesheet.spent_s |= stored.time_spent_s
         for role, instrument in self.instruments.items():
             instrument.identity = stored.instruments[role]["identity"]
         self.note("resume", "The run was resumed.")
@@ -208,6 +214,7 @@ class Run:
         self.note(*(("stop", cause) if cause else ("end", "All readings were taken.")))
         self.note(*(("unsafe", " ".join(problems)) if problems else ("safe", "The bench was made safe.")))
         self._writer.set("complete", error is None)
+        self._writer.set("time_spent_s", {name: round(time_s, 3) for name, time_s in self._timesheet.spent_s.items()})
         failure: RfbenchError | None = None
         try:
             self._writer.commit()
@@ -226,4 +233,5 @@ class Run:
         self.tell(message)
 
     def _log_exchange(self, role: str, sent: str, received: bytes | None) -> None:
+        self._timesheet.book(ACTIVITY_OF_ROLE.get(role, "settling"))
         self._writer.add_exchange(self.time_s, role, sent, received)

@@ -1,7 +1,7 @@
 """The scan engine: a tone fed to a device, and its leakage read over a grid of positions."""
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,9 +9,13 @@ from rfbench.analysis.leakage import CLEAR_OF_NOISE_DB
 from rfbench.core.operator import Request
 from rfbench.core.runfile import Record
 from rfbench.instruments.roles import LevelReading, Polarization
+from rfbench.procedures.peaks import PeakSearch
 from rfbench.procedures.runner import Run
 
 POLARIZATIONS: tuple[Polarization, ...] = ("H", "V")
+_MOTORISED = ("polarization", "angle_deg", "height_m")
+Severity = Callable[[Record], float | None]
+"""Ranks a reading, in dB; None for one without a usable level."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Scan:
     polarizations: Sequence[Polarization | None] = POLARIZATIONS
     """`[None]` leaves the antenna as it stands."""
     narrow_rbw_hz: float | None = None
+    _last_point: Record = field(default_factory=dict)
     _floors_dbm: dict[tuple[str | None, float], float | None] = field(default_factory=dict)
 
     def set_up(self) -> None:
@@ -70,20 +75,46 @@ class Scan:
             point = placement.coordinates | known(dict(zip(axes, values, strict=True)))
             self.visit("field", point, placement.request, placement.drive_offset_db)
 
+    def search_peaks(
+        self, placements: Sequence[Placement], angles_deg: Sequence[float], fine_deg: float, severity: Severity
+    ) -> None:
+        """The grid, and between its angles the tops of the lobes that could be the worst."""
+
+        def measure(kind: str, placement: Placement, polarization: str, angle_deg: float, hz: float) -> float | None:
+            point = placement.coordinates | {"polarization": polarization, "angle_deg": angle_deg, "frequency_hz": hz}
+            take = self.visit if kind == "field" else self._take
+            return severity(point | take(kind, point, placement.request))
+
+        search = PeakSearch(list(self.drive_dbm), fine_deg)
+        for turn, cut in enumerate(serpentine(placements, self.polarizations)):
+            coarse, fine = (functools.partial(measure, kind, *cut) for kind in ("field", "peak"))
+            search.turn(angles_deg[:: -1 if turn % 2 else 1], coarse, fine)
+
     def visit(
         self, kind: str, point: Record, arrangement: Request | None = None, drive_offset_db: float = 0.0
     ) -> Record:
+        """One of the plan's steps."""
+        reading = self._take(kind, point, arrangement, drive_offset_db)
+        self.run.advance()
+        return reading
+
+    def _take(self, kind: str, point: Record, arrangement: Request | None, drive_offset_db: float = 0.0) -> Record:
         reached: Record = {}
+
+        def approach() -> None:
+            if kind != "noise" and any(point.get(axis) != self._last_point.get(axis) for axis in _MOTORISED):
+                frequency_hz = point["frequency_hz"]  # the generator settles while the positioners move
+                self.run.instruments.generator.start_tuning(
+                    frequency_hz, self.drive_dbm[frequency_hz] + drive_offset_db
+                )
+            self._last_point = point
+            reached.update(self._go_to(point))
 
         def read() -> Record:
             values = self._read_noise(point) if kind == "noise" else self._read_leakage(point, drive_offset_db)
             return known(values | reached)
 
-        reading = self.run.record(
-            kind, point, read, arrangement=arrangement, approach=lambda: reached.update(self._go_to(point))
-        )
-        self.run.advance()
-        return reading
+        return self.run.record(kind, point, read, arrangement=arrangement, approach=approach)
 
     def _go_to(self, point: Record) -> Record:
         instruments, reached = self.run.instruments, {}

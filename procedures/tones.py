@@ -179,6 +179,8 @@ class ToneScan(Procedure):
         assert bench.receive is not None and bench.feed is not None
         coordinates = ["polarization", *self.placements()[0].coordinates, *self.grid()]
         table, noise = readings_table(run, "field", *coordinates), readings_table(run, "noise", "polarization")
+        if len(peaks := readings_table(run, "peak", *coordinates)):
+            table = pd.concat([table.assign(refined=False), peaks.assign(refined=True)], ignore_index=True)
         for part in (table, noise):
             part.insert(0, "channel", part.frequency_hz.map({c.frequency_hz: c.name for c in self.channels}))
             part["rescale_db"] = self.rescale_db(part, bench.feed)

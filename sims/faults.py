@@ -54,8 +54,8 @@ class Saboteur:
 
     def _deliver(self, reply: bytes, connection: Connection, fault: Fault | None) -> None:
         kind = fault.kind if fault else None
-        header = re.match(rb"#([1-9])", reply)
-        header_bytes = 2 + int(header[1]) if header else 0
+        header = kind and re.search(rb"(?:^|;)#([1-9])", reply)
+        header_bytes = header.end() + int(header[1]) if header else 0
         if kind == "garbled":  # the bytes of a block carry no check, so only its header can be seen to be wrong
             position = int(self._rng.integers(header_bytes or len(reply) or 1))
             reply = reply[:position] + b"\xbf" + reply[position + 1 :]

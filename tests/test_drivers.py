@@ -29,11 +29,10 @@ def test_fsv_bytes():
         "DET RMS;*OPC?;:DET?;:SYST:ERR?",
         "INP:ATT 10;*OPC?;:INP:ATT?;:SYST:ERR?",
         "DISP:TRAC:Y:RLEV -10;*OPC?;:DISP:TRAC:Y:RLEV?;:SYST:ERR?",
+        "INIT:CONT?;:UNIT:POW?;:FORM?;:DET?;:SYST:ERR?",
         "FREQ:SPAN 0;:FREQ:CENT 2400001234;:SWE:POIN 101;:SWE:TIME 0.01;:INIT;*OPC?;:STAT:QUES:POW:COND?;"
-        ":FREQ:SPAN?;:FREQ:CENT?;:SWE:POIN?;:SWE:TIME?;:BAND:RES?;:DET?;:SYST:ERR?",
-        "TRAC? TRACE1",
-        f"FREQ:CENT 2500000000;:INIT;*OPC?;:STAT:QUES:POW:COND?;:FREQ:CENT?;{watched}",
-        "TRAC? TRACE1",
+        ":FREQ:SPAN?;:FREQ:CENT?;:SWE:POIN?;:SWE:TIME?;:BAND:RES?;:DET?;:SYST:ERR?;:TRAC? TRACE1",
+        f"FREQ:CENT 2500000000;:INIT;*OPC?;:STAT:QUES:POW:COND?;:FREQ:CENT?;{watched};:TRAC? TRACE1",
     ]
 
 
@@ -46,7 +45,7 @@ def test_e8257d_bytes():
         bench.drivers["generator"].make_safe()
     assert bench.wire == [
         "POW -34.55 dBm;:FREQ 2400001234;*OPC?;:POW?;:FREQ?;:SYST:ERR?",
-        "OUTP ON;*OPC?;:OUTP?;:SYST:ERR?",
+        "OUTP ON;*OPC?;:OUTP?;:OUTP:MOD?;:POW?;:FREQ?;:SYST:ERR?",
         "OUTP OFF",
         "OUTP?",
     ]

@@ -64,7 +64,7 @@ def test_wrong_byte_order_is_never_a_level(tmp_path, monkeypatch):
 
 
 def test_retries_are_bounded_and_the_run_resumes(tmp_path):
-    scene = scene_with(tmp_path, {"kind": "dead", "role": "analyzer", "after": 60, "lasting": "1 h"})
+    scene = scene_with(tmp_path, {"kind": "dead", "role": "analyzer", "after": 35, "lasting": "1 h"})
     with pytest.raises(api.InstrumentError, match="Gave up after 4 attempts") as error:
         rehearse(tmp_path, overrides=PLAN, scene=scene)
     run = error.value.run_path
@@ -161,7 +161,7 @@ def test_a_passing_loss_of_lock_does_not_move_the_threshold(tmp_path, after):
 
 
 def test_one_instruments_failing_clean_up_neither_stops_nor_hides_the_others(tmp_path):
-    scene = scene_with(tmp_path, {"kind": "dead", "role": "generator", "after": 60, "lasting": "1 h"})
+    scene = scene_with(tmp_path, {"kind": "dead", "role": "generator", "after": 35, "lasting": "1 h"})
     with pytest.raises(api.UnsafeError, match=r"(?s)MAY NOT BE SAFE.*\ngenerator") as error:
         rehearse(tmp_path, overrides=PLAN, scene=scene)
     assert sent(error.value.run_path, "turntable")[-2:] == sent(error.value.run_path, "mast")[-2:] == ["ST", "*OPC?"]
@@ -185,9 +185,26 @@ def test_another_model_is_refused_before_any_setting_unless_the_bench_waives_it(
 
 
 def test_resume_refuses_another_unit(tmp_path, monkeypatch):
-    scene = scene_with(tmp_path, {"kind": "dead", "role": "analyzer", "after": 60, "lasting": "1 h"})
+    scene = scene_with(tmp_path, {"kind": "dead", "role": "analyzer", "after": 35, "lasting": "1 h"})
     with pytest.raises(api.InstrumentError) as error:
         rehearse(tmp_path, overrides=PLAN, scene=scene)
     monkeypatch.setattr(analyzers.Fsv, "identity", analyzers.Fsv.identity.replace("FSV-7", "FSV-40"))
     with pytest.raises(api.InstrumentError, match="this run was started with"):
         api.resume(error.value.run_path)
+
+
+@pytest.mark.parametrize("on", ["ISDBt:RATE:A R", "MOD ON", "FREQ:CW 5"])
+def test_a_reset_in_the_middle_of_setting_up_a_tv_signal_is_noticed(tmp_path, on):
+    scene = variant(tmp_path, "scene", None, {"faults": [{"kind": "preset", "role": "generator", "on": on}]})
+    result = rehearse(tmp_path, "du-sweep", "conducted", {"wanted.channels": "[34]", "dwell": "2 s"}, scene=scene)
+    (found,) = result.summary()["thresholds"]
+    assert found["du_db"] == pytest.approx(true_threshold_db(scene, found["wanted_hz"]), abs=0.3)
+    assert events(result.path, "fault")
+
+
+def test_a_receiver_that_goes_deaf_during_a_search_gives_no_threshold(tmp_path):
+    fault = {"kind": "unlock", "role": "tv_analyzer", "on": "RESET", "after": 6, "lasting": "1000 s"}
+    scene = variant(tmp_path, "scene", None, {"faults": [fault]})
+    result = rehearse(tmp_path, "du-sweep", "conducted", {"wanted.channels": "[34]", "dwell": "2 s"}, scene=scene)
+    assert (result.verdict, result.summary()["thresholds"][0]["du_db"]) == ("inconclusive", None)
+    assert "lost lock for good" in result.summary()["doubts"][0]

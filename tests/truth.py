@@ -3,10 +3,12 @@
 import math
 import random
 
+import numpy as np
 from scipy.optimize import brentq
 
 from rfbench.api.inputs import load_bench, load_scene, new_loader
 from rfbench.core.clock import VirtualClock
+from rfbench.sims.device import _view, value_at
 from rfbench.sims.world import World
 
 
@@ -24,6 +26,14 @@ def true_fields_dbuv_m(table, scene, bench="chamber"):
         field_v_per_m = chamber.device(mounting).field_v_per_m(row["frequency_hz"], row["polarization"], *place)
         fields.append(20 * math.log10(field_v_per_m * 1e6))
     return fields
+
+
+def true_highest_dbuv_m(scene, frequencies_hz):
+    """Of a 3-axis scan in steps of 1°."""
+    device = world_of("chamber", scene).chamber.device("X")
+    views = np.array([_view(axis, angle_deg, 0.0) for axis in "XYZ" for angle_deg in range(360)])
+    relative_db = [20 * math.log10(device._pattern(hz, views).max() / device._strongest(hz)) for hz in frequencies_hz]
+    return max(value_at(device.scene.field, hz) + db for hz, db in zip(frequencies_hz, relative_db, strict=True))
 
 
 def true_threshold_db(scene, wanted_hz, signal="isdbt-64qam-3/4", interferer_hz=605e6, bandwidth_hz=4.5e6):

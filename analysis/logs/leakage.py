@@ -36,6 +36,7 @@ COLUMNS = {
     "level_dbm": Column("level", r"^(?!.*(input|eirp|入力)).*(level|reading|power|amplitude|レベル|電力|読み|測定値)"),
     "status": Column("text", r"^status$"),
     "upper_bound": Column("text", r"^upper bound$"),
+    "refined": Column("text", r"^refined$"),
 }
 _WORDS = {
     "polarization": {"H": r"h|hor(izontal)?|水平(偏波)?", "V": r"v|ver(tical)?|垂直(偏波)?"},
@@ -63,7 +64,7 @@ def read_leakage_log(source: Import) -> LeakageOutcome:
     distance_m, warnings = source.distance_m("The readings are", says_3_m)
     table["field_dbuv_m"] = _fields_dbuv_m(table, source) + distance_gain_db(distance_m)
     table["noise_dbuv_m"] += distance_gain_db(distance_m)
-    missing = _audit_grid(log, table)
+    missing = _audit_grid(log, table[~table.refined] if "refined" in table else table)
     noise = table.groupby("frequency_hz").noise_dbuv_m.max().dropna().reset_index()
     if noise.empty:
         warnings.append("The log has no noise floor, so the site's validity is not shown.")
@@ -160,8 +161,7 @@ def _reading(log: Log, row: Row, index: int, place: dict[str, Any], unit: str) -
         return None
     reading: dict[str, Any] = {"line": row.line, "setup": log.text(row, "setup"), "channel": log.text(row, "channel")}
     reading["position"] = log.text(row, "position")
-    if "upper_bound" in log:
-        reading["upper_bound"] = bool(log.flag(row, "upper_bound"))
+    reading |= {name: bool(log.flag(row, name)) for name in ("upper_bound", "refined") if name in log}
     for name in ("frequency_hz", "angle_deg", "height_m"):
         if name in log:
             reading[name] = log.required(row, name)

@@ -39,6 +39,7 @@ _READING_TIME_S = (0.01, 2.0)
 _EARLY_SWEEP_MARGIN = 2.0  # sweep time is capture time only; the real wait can be longer
 _MOST_POINTS = 8001
 _RETRACE_S = 0.02
+_LOG_POWER_PER_DB = math.log(10) / 10
 _WATCHED = ("span_hz", "rbw_hz", "detector")
 
 
@@ -84,6 +85,7 @@ class ScpiAnalyzer(Scpi, Analyzer):
             return
         for name, value in self._input_settings(0).items():
             self.set(**{name: value})
+        self.recheck(*self.known_state, *self.power_average)  # a reset between two settings shows nowhere else
         for label, wanted_hz in (("RBW", rbw_hz), ("VBW", vbw_hz)):
             actual_hz = self.actual[f"{label.lower()}_hz"]
             if actual_hz != wanted_hz:
@@ -137,9 +139,9 @@ class ScpiAnalyzer(Scpi, Analyzer):
         duration_s = min(max(round(samples / self.actual["rbw_hz"], 3), low_s), high_s)
         sweep = self.sweep(centre_hz, span_hz, self.points_range[0], duration_s, added_db)
         state = self.actual["centre_hz"], self.actual["attenuation_db"]
-        if np.isnan(sweep.levels_dbm).any():
+        level_dbm = 10 * math.log10(np.exp(sweep.levels_dbm * _LOG_POWER_PER_DB).sum() / len(sweep.levels_dbm))
+        if math.isnan(level_dbm):
             return LevelReading(None, "invalid", *state, raw=sweep.raw)
-        level_dbm = 10 * math.log10(np.mean(10 ** (sweep.levels_dbm / 10)))
         return LevelReading(round(level_dbm, 4), "overload" if sweep.overloaded else "ok", *state)
 
     def sweep(self, centre_hz: float, span_hz: float, points: int, duration_s: float, added_db: float = 0.0) -> Sweep:
@@ -170,9 +172,9 @@ class ScpiAnalyzer(Scpi, Analyzer):
     def _sweep_once(self, settings: Mapping[str, Any]) -> bool:
         """Sweep, wait for the end, and tell whether the input was overloaded."""
         if (self.settle_s or not self.joins) and self.set(**settings):
-            self.clock.sleep(self.settle_s)
+            self.settle()
         waits, overload_queries = self.optional("wait"), [self.spelling(name) for name in self.overload_bits]
-        started_s = self.clock.now()
+        started_s, self.block = self.clock.now(), None
         replies = self.transact(
             self.changes(settings),
             self.spelling("sweep"),
@@ -180,10 +182,11 @@ class ScpiAnalyzer(Scpi, Analyzer):
             *overload_queries,
             verify=_WATCHED,
             extra_s=_EARLY_SWEEP_MARGIN * settings["sweep_time_s"],
+            block_query=self.spelling("trace") if self.joins and self.trace_dtype else "",
         )
         reported_done = bool(waits) and self.parsed(waits[0], replies.pop(0), parse_switch)
         if self.await_sweep(started_s, self.actual["sweep_time_s"], reported_done):
-            replies = self.ask(*overload_queries)
+            replies, self.block = self.ask(*overload_queries), None  # that was the sweep before
         checks = zip(overload_queries, replies, self.overload_bits.values(), strict=True)
         return any(self.parsed(query, reply, parse_register) & bits for query, reply, bits in checks)
 
@@ -199,7 +202,7 @@ class ScpiAnalyzer(Scpi, Analyzer):
         if dtype is None:
             levels_dbm = self.parsed(query, raw := self.query(query), parse_text_trace)
         else:
-            data = self.query_block(query)
+            data = self.query_block(query) if self.block is None else self.block
             levels_dbm, raw = self.parsed(query, data, lambda block: parse_binary_trace(block, dtype)), data.hex()
         if len(levels_dbm) != points:
             raise self.fault(query, f"{len(levels_dbm)} points came, not {points:g}")

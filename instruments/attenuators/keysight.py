@@ -48,7 +48,7 @@ class Cascade(Remote, Attenuator):
         for side in sorted(split, key=lambda side: split[side] < self._state_db.get(side, 0)):
             if self._state_db.pop(side, None) != split[side]:
                 self.switch(side, split[side])
-                self.clock.sleep(self.settle_s)
+                self.settle()
             self._state_db[side] = split[side]
 
     @abstractmethod

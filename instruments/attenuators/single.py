@@ -27,7 +27,7 @@ class SingleAttenuator(Remote, Attenuator):
         if attenuation_db != self._state_db:
             self._state_db = None
             self.acknowledge(self.request("attenuation", format(attenuation_db, self.value_format)))
-            self.clock.sleep(self.settle_s)
+            self.settle()
             self._expect(attenuation_db)
             self._state_db = attenuation_db
 

@@ -59,7 +59,7 @@ class RsSfu(ScpiGenerator):
         if any(changed) and settings["standard"] == "DVBC":
             self.surroundings.on_notice(f"{self} sends J.83/C as DVB-C with Japanese figures, which is unconfirmed.")
         if self.set(modulation=modulation is not None):
-            self.clock.sleep(self.settle_s)
+            self.settle()
 
     @staticmethod
     def _coding(signal: Signal) -> dict[str, Any]:
@@ -74,5 +74,5 @@ class RsSfu(ScpiGenerator):
         if "noise" not in self.wanted and not any("K40" in self.checked("options", str) for _ in range(2)):
             raise InstrumentError(f"{self} lacks the noise option SFU-K40. Use a generator that has it.")
         if self.set(noise_coupling=True, awgn=True, cn_db=round(cn_db, 1), noise="ADD"):
-            self.clock.sleep(self.settle_s)
+            self.settle()
         return float(self.actual["cn_db"])

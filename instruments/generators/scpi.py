@@ -37,17 +37,22 @@ class ScpiGenerator(Scpi, Generator):
         settings = self.waveform_settings(modulation) if isinstance(modulation, str) else {}
         changed = [self.set(**{name: value}) for name, value in (settings | {"modulation": bool(settings)}).items()]
         if any(changed):
-            self.clock.sleep(self.settle_s)
+            self.settle()
 
     def _tune(self, frequency_hz: float, level_dbm: float) -> Emission:
         level_dbm = math.floor(level_dbm * 100 + 1e-6) / 100  # down, so that no limit is passed
         values = {"frequency_hz": frequency_hz, "level_dbm": level_dbm}
         if level_dbm < self.actual.get("level_dbm", math.inf):  # never the old, higher level on the new frequency
             values = dict(reversed(values.items()))
+        sent_s = self.clock.now()
         if self.set(**values):
-            self.clock.sleep(self.settle_s)
+            # A model's own switching time counts from the command; a bench's `settle` from the confirmation.
+            is_own_time = self.entry.settle_s is None and self.spellings["wait"] is not None
+            self._retuned_at_s = sent_s if is_own_time else self.clock.now()
         return Emission(self.actual["frequency_hz"], self.actual["level_dbm"])
 
     def _switch(self, on: bool) -> None:
-        if self.set(output=on):
-            self.clock.sleep(self.settle_s)
+        """Going on reads every setting back: a reset between two of them shows nowhere else."""
+        if changes := self.changes({"output": on}):
+            self.transact(changes, *self.optional("wait"), verify=tuple(self.actual) if on else ())
+            self.settle()

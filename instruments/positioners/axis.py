@@ -71,7 +71,7 @@ class Axis(Remote):
         reached = self._await_arrival(start, target)
         self.check_errors()
         if reached != start:
-            self.clock.sleep(self.settle_s)
+            self.settle()
         self._arrival = target, reached
         return reached
 

@@ -55,7 +55,7 @@ class LinuxDvb(Remote, TvAnalyzer):
         if tuning != self._tuning:
             self._call("set", _properties(tuning | {_TUNE: 0}))
             self._tuning = tuning
-            self.clock.sleep(self.settle_s)
+            self.settle()
 
     def is_locked(self) -> bool:
         return bool(int.from_bytes(self._call("status", bytes(4)), "little") & _HAS_LOCK)

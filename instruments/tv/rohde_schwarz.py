@@ -61,7 +61,7 @@ class RsEtl(Scpi, TvAnalyzer):
     def tune(self, signal: Signal, frequency_hz: float) -> None:
         self.select(signal)
         if self.set(frequency_hz=frequency_hz):
-            self.clock.sleep(self.settle_s)
+            self.settle()
 
     def is_locked(self) -> bool:
         return self.checked("locked", parse_switch)
@@ -129,7 +129,7 @@ class RsFslK20(Scpi, TvAnalyzer):
     def tune(self, signal: Signal, frequency_hz: float) -> None:
         self._order = signal.order
         if self.set(qam=f"QAM{signal.order}", symbol_rate=signal.noise_bandwidth_hz, frequency_hz=frequency_hz):
-            self.clock.sleep(self.settle_s)
+            self.settle()
 
     def is_locked(self) -> bool:
         """Symbols strewn evenly over the decision cells still show a MER of 10 log(order - 1)."""
