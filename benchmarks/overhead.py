@@ -6,6 +6,7 @@ import importlib.util
 import io
 import itertools
 import socket
+import sqlite3
 import statistics
 import subprocess
 import sys
@@ -18,7 +19,7 @@ import pyvisa
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from rfbench.api.inputs import Inputs, new_loader
 from rfbench.core.clock import RealClock
-from rfbench.core.runfile import read_run
+from rfbench.core.runfile import SCHEMA, read_run
 from rfbench.core.runwriter import RunWriter
 from rfbench.procedures.runner import Run
 from support import COMMAND, variant
@@ -28,6 +29,11 @@ ANGLES_DEG = [15.0 * step for step in range(24)] * 6
 FREQUENCIES_HZ = [1e9 + 38e6 * step for step in range(50)]
 POINTS = len(ANGLES_DEG) * len(FREQUENCIES_HZ)
 COLUMNS = ["angle_deg", "frequency_hz", "level_dbm"]
+OWN_MESSAGES = [
+    "FREQ 1000000000;*OPC?;:FREQ?;:SYST:ERR?\n",
+    "FREQ:CENT 1000000000;:INIT;*OPC?;:STAT:QUES:POW:COND?;:FREQ:CENT?;:FREQ:SPAN?;:BAND:RES?;:DET?;:SYST:ERR?;:TRAC?\n",
+    "FREQ?;:POW?;:OUTP?;:SYST:ERR?\n",
+]
 LINES = {"read_termination": "\n", "write_termination": "\n"}
 
 
@@ -131,8 +137,22 @@ def rfbench(address: str, folder: Path) -> None:
         Run(inputs.plan, inputs.bench, writer, Ready(), Hurried()).start(meta, {})
 
 
+def wire_and_commit(address: str, folder: Path) -> None:
+    """The floor under rfbench: its three messages and its commit, on a raw socket, with no reply looked at."""
+    database = sqlite3.connect(folder / "floor.db")
+    database.executescript(f"PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; {SCHEMA}")
+    with contextlib.closing(database), socket.create_connection(("127.0.0.1", address.split("::")[2])) as peer:
+        peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        for point in range(POINTS):
+            with database:
+                for message in OWN_MESSAGES:
+                    peer.sendall(message.encode())
+                    database.execute("INSERT INTO transcript VALUES (NULL, 0, '', ?, ?)", (message, peer.recv(4096)))
+                database.execute("INSERT INTO readings VALUES (NULL, 0, '', ?, '')", (point,))
+
+
 def time_per_point(address: str) -> None:
-    ways = {"bare PyVISA loop": bare_loop, "rfbench": rfbench}
+    ways = {"bare PyVISA loop": bare_loop, "rfbench": rfbench, "its messages and commits alone": wire_and_commit}
     if importlib.util.find_spec("pymeasure") and importlib.util.find_spec("qcodes"):
         ways |= {"PyMeasure": pymeasure, "QCoDeS": qcodes}
         ways["QCoDeS, saving every point"] = lambda *where: qcodes(*where, saves_every_point=True)

@@ -1,8 +1,10 @@
-"""Wall time and peak memory of the demo, and the accuracy of scans against their scenes' truth.
+"""Wall time and memory of the demo, of ten times its points and of a large report;
+and the accuracy of scans against their scenes' truth.
 
 Run on Linux or macOS: python benchmarks/rehearsal.py
 """
 
+import functools
 import resource
 import subprocess
 import sys
@@ -13,20 +15,40 @@ from pathlib import Path
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-from rfbench import api
-from support import COMMAND, SMALL, rehearse, variant
+from support import COMMAND, SMALL, Person, rehearse, variant
 from truth import true_fields_dbuv_m
 
 SCENES = 100
+LARGE_PLAN = "apartment-system"
+
+
+def peak_mb(who: int = resource.RUSAGE_SELF) -> float:
+    return resource.getrusage(who).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def demo(folder: Path) -> None:
     started_s = time.perf_counter()
     subprocess.run([*COMMAND, "demo", "--out", folder], check=True, capture_output=True)
-    wall_s = time.perf_counter() - started_s
-    peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    bench_s = api.analyze(folder / "booster.run").summary()["bench_time_s"]
-    print(f"demo: {wall_s:.1f} s, {peak_mb:.0f} MB, {bench_s / wall_s:.0f} times faster than its bench time")
+    print(f"demo: {time.perf_counter() - started_s:.1f} s, {peak_mb(resource.RUSAGE_CHILDREN):.0f} MB")
+
+
+def scaling(folder: Path) -> None:
+    """The runner's memory is read at its last step, ahead of the analysis."""
+    for step in ("15 deg", "1.5 deg"):
+        peaks_mb, started_s = {}, time.perf_counter()
+        watch = functools.partial(lambda peaks, progress: peaks.update(last=peak_mb()), peaks_mb)
+        summary = rehearse(folder, overrides={"angle_step": step}, on_progress=watch, operator=Person()).summary()
+        wall_s = time.perf_counter() - started_s
+        speed = f"{summary['bench_time_s'] / wall_s:.0f} times faster than its bench time"
+        print(f"{summary['points']:,} points: {wall_s:.1f} s, {speed}, runner {peaks_mb['last']:.0f} MB")
+
+
+def large_report(folder: Path) -> None:
+    run = rehearse(folder, LARGE_PLAN, overrides={}, operator=Person())
+    started_s = time.perf_counter()
+    subprocess.run([*COMMAND, "report", run.path, "--out", folder / "large.html"], check=True, capture_output=True)
+    wall_s, size_mb = time.perf_counter() - started_s, (folder / "large.html").stat().st_size / 1e6
+    print(f"report of {len(run.table):,} points: {wall_s:.1f} s, {size_mb:.2f} MB")
 
 
 def accuracy(folder: Path) -> None:
@@ -43,4 +65,6 @@ def accuracy(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         demo(Path(scratch))
+        scaling(Path(scratch))
+        large_report(Path(scratch))
         accuracy(Path(scratch))
