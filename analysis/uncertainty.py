@@ -9,6 +9,9 @@ from rfbench.analysis.outcome import Outcome, decide
 from rfbench.core.bench import Bench
 from rfbench.core.uncertainty import COVERAGE_FACTOR
 
+BUDGET = "Uncertainty"
+"""The title of its table."""
+
 
 def with_uncertainty(outcome: Outcome, bench: Bench | None) -> Outcome:
     budget = bench.uncertainty if bench else None
@@ -27,5 +30,5 @@ def with_uncertainty(outcome: Outcome, bench: Bench | None) -> Outcome:
         doubts=doubts,
         lines=[*outcome.lines, f"Expanded uncertainty: {expanded_db:.1f} dB (k = {COVERAGE_FACTOR})"],
         values={**outcome.values, "uncertainty_db": expanded_db},
-        tables={**outcome.tables, "Uncertainty": pd.DataFrame(rows)},
+        tables={**outcome.tables, BUDGET: pd.DataFrame(rows)},
     )

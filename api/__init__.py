@@ -7,9 +7,11 @@ from rfbench.api.library import catalogue, init
 from rfbench.api.publishing import export, report
 from rfbench.api.results import Result
 from rfbench.api.running import check, rehearse, resume, run
+from rfbench.api.schemas import schema
 from rfbench.api.simulating import serve
 from rfbench.api.standalone import instrument, make_safe
 from rfbench.api.studying import study
+from rfbench.api.watching import watch
 from rfbench.core.errors import (
     InputError,
     InstrumentError,
@@ -47,6 +49,8 @@ __all__ = [
     "report",
     "resume",
     "run",
+    "schema",
     "serve",
     "study",
+    "watch",
 ]

@@ -1,10 +1,12 @@
 """What comes with rfbench."""
 
 import contextlib
+import json
 from pathlib import Path
 from typing import Any
 
 from rfbench.api.inputs import Inputs, Source, new_loader
+from rfbench.api.schemas import FILE_KINDS, schema
 from rfbench.core.errors import InputError
 from rfbench.core.outputs import write_output
 from rfbench.core.shipped import FOLDER, shipped
@@ -53,7 +55,16 @@ def _suitable_bench(plan: str, procedure: str) -> str | None:
 
 
 def init(folder: Source) -> list[Path]:
-    """Copy the shipped files into a folder, to be edited. Returns the new ones; none is overwritten."""
+    """Copy the shipped files into a folder, to be edited. Returns the new ones; none is overwritten.
+
+    Each names its schema, for editors. The schemas are always written afresh.
+    """
+    schema_lines: dict[Path, bytes] = {}
+    for kind in FILE_KINDS:
+        write_output(Path(folder, "schemas", f"{kind}.json"), json.dumps(schema(kind), indent=1).encode())
+        line = f"# yaml-language-server: $schema=../schemas/{kind}.json\n"
+        schema_lines |= dict.fromkeys(shipped(kind).values(), line.encode())
     sources = [path for path in sorted(FOLDER.glob("*/*")) if path.is_file() and path.suffix != ".pyc"]
     copies = {Path(folder, source.relative_to(FOLDER)): source for source in sources}
-    return [write_output(copy, source.read_bytes()) for copy, source in copies.items() if not copy.exists()]
+    new = {copy: source for copy, source in copies.items() if not copy.exists()}
+    return [write_output(copy, schema_lines.get(source, b"") + source.read_bytes()) for copy, source in new.items()]

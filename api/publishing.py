@@ -1,5 +1,6 @@
 """Reports and exports."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,11 @@ from rfbench.core.outputs import write_output
 _CRITERIA = ("ber_threshold", "min_mer", "min_cn", "max_cn", "required_cn", "tolerance", "channel_bandwidth")
 
 
+def _refuse_to_overwrite(out: Source, inputs: Iterable[Path]) -> None:
+    if Path(out).exists() and any(file.exists() and file.samefile(out) for file in inputs):
+        raise InputError(f"{out}: is one of the files being read, and they are never overwritten. Choose another name.")
+
+
 def _as_result(sources: tuple[Result | Source, ...], out: Source) -> Result:
     results = [source for source in sources if isinstance(source, Result)]
     if files := [source for source in sources if not isinstance(source, Result)]:
@@ -19,21 +25,33 @@ def _as_result(sources: tuple[Result | Source, ...], out: Source) -> Result:
     if not results:
         raise InputError("There is nothing to write about. Give at least one run or file.")
     parts = [part for result in results for part in result._parts or [result]]
-    if Path(out).exists() and any(
-        file.exists() and file.samefile(out) for part in parts for file in part._origin.files
-    ):
-        raise InputError(f"{out}: is one of the files being read, and they are never overwritten. Choose another name.")
+    _refuse_to_overwrite(out, (file for part in parts for file in part._origin.files))
     return results[0] if len(results) == 1 else compared(parts)
 
 
-def report(*sources: Result | Source, out: Source) -> Path:
-    """Write one self-contained HTML file on the given results or files. Several are also compared."""
-    from rfbench.reports.chapter import describe
-    from rfbench.reports.html import render
+def report(
+    *sources: Result | Source,
+    out: Source,
+    lang: str = "en",
+    operator: str = "",
+    lab: str = "",
+    logo: Source | None = None,
+    template: Source | None = None,
+) -> Path:
+    """Write one self-contained HTML file on the given results or files. Several are also compared.
 
+    `operator` is shown where a result has recorded none.
+    """
+    from rfbench.reports.chapter import describe
+    from rfbench.reports.html import Letterhead, render
+    from rfbench.reports.language import check_language
+
+    check_language(lang)
     result = _as_result(sources, out)
-    chapters = [describe(part._outcome, part._origin, part.errors) for part in (result, *result._parts)]
-    return write_output(Path(out), render(chapters).encode())
+    letterhead = Letterhead(lab, *(Path(file) if file else None for file in (logo, template)))
+    _refuse_to_overwrite(out, filter(None, [letterhead.logo, letterhead.template]))
+    chapters = [describe(part._outcome, part._origin, part.errors, lang, operator) for part in (result, *result._parts)]
+    return write_output(Path(out), render(chapters, lang, letterhead).encode())
 
 
 def export(source: Result | Source, *, out: Source) -> Path:

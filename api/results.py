@@ -60,10 +60,12 @@ class Result:
         return dict(jsonable(summary | outcome.figures()))
 
     def __str__(self) -> str:
-        if self._text or self._parts:
-            return self._text or "\n".join(map(str, self._parts))
-        outcome, origin = self._outcome, self._origin
         verdict = "NOT JUDGED" if self.verdict == "none" else self.verdict.upper()
+        if self._text or self._parts:
+            return self._text or "\n".join(
+                [f"{verdict}: the worst of {len(self._parts)} results", *map(str, self._parts)]
+            )
+        outcome, origin = self._outcome, self._origin
         what = ", ".join(filter(None, [origin.subject, origin.title]))
         lines = [
             f"{verdict}{' (SIMULATED)' if origin.simulated else ''}: {what}",

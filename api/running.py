@@ -26,8 +26,9 @@ OnProgress = Callable[[Progress], None] | None
 def check(plan: Source, bench: Source, *, overrides: Overrides = None) -> str:
     """Validate a plan against a bench without touching an instrument. Returns what the run would do."""
     inputs = Inputs.load(plan, bench, overrides, new_loader())
-    roles = ", ".join(inputs.plan.roles(inputs.bench))
-    return f"{inputs.plan.title} on {inputs.bench.name}: {inputs.plan.steps():,} steps, using {roles}."
+    roles = inputs.plan.roles(inputs.bench)
+    intent = f"{inputs.plan.title} on {inputs.bench.name}: {inputs.plan.steps():,} steps, using {', '.join(roles)}."
+    return "\nWarning: ".join([intent, *inputs.bench.lapsed_calibrations(roles)])
 
 
 def run(

@@ -133,7 +133,9 @@ class _Book:
         )
 
     def text(self) -> str:
-        lines = ["SIMULATED: an input comes from a dry run."] * self.simulated
+        verdict = worst_verdict(sheet.verdict for sheet in self.sheets.values())
+        lines = [] if verdict == "none" else [verdict.upper()]
+        lines += ["SIMULATED: an input comes from a dry run."] * self.simulated
         for name, sheet in self.sheets.items():
             lines.append(
                 f"{name} ({sheet.figures['kind']}){'' if sheet.verdict == 'none' else ': ' + sheet.verdict.upper()}"

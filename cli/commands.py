@@ -3,7 +3,9 @@
 import contextlib
 import functools
 import itertools
+import json
 import signal
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +14,30 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 from typer import Argument, Option
 
+from rfbench.cli.options import (
+    Bench,
+    Columns,
+    Distance,
+    Files,
+    FrequencyUnit,
+    ImportSettings,
+    Json,
+    Kind,
+    Lab,
+    Lang,
+    Logo,
+    OperatorName,
+    OtherBench,
+    OtherLimit,
+    Plan,
+    Replay,
+    Scene,
+    Settings,
+    Template,
+    Unit,
+    import_options,
+    key_values,
+)
 from rfbench.cli.terminal import Terminal, show, show_json
 from rfbench.core.errors import InputError, InstrumentError, RfbenchError
 from rfbench.core.operator import say
@@ -24,31 +50,20 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    add_completion=False,
 )
 sim = typer.Typer(help="Simulated instruments.", no_args_is_help=True, rich_markup_mode=None)
 app.add_typer(sim, name="sim")
 
-Plan = Annotated[str, Argument(help="What to measure.")]
-Bench = Annotated[str, Option(help="The instruments and their corrections.")]
-Scene = Annotated[str | None, Option(help="What the simulated instruments see.")]
-Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Replace a key of the plan.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Replay = Annotated[Path | None, Option(help="Answer from this run or transcript, strictly.")]
-Files = Annotated[list[Path], Argument(help="Runs, exports or logs; a folder stands for the files in it.")]
-Kind = Annotated[str | None, Option("--as", metavar="PROCEDURE", help="Read the files as logs of this procedure.")]
-Distance = Annotated[str | None, Option(help="At which the fields were measured, such as '1 m'.")]
-Unit = Annotated[str | None, Option(help="Of the levels, where a file does not say.")]
-FrequencyUnit = Annotated[str | None, Option(help="Of the frequencies, where a file does not say.")]
-Columns = Annotated[list[str] | None, Option("--column", metavar="NAME=HEADING", help="Say which column is which.")]
-ImportSettings = Annotated[
-    list[str] | None, Option("--set", metavar="KEY=VALUE", help="rbw, combine, channel and more.")
-]
-OtherBench = Annotated[str | None, Option(help="Use this bench's corrections.")]
-OtherLimit = Annotated[str | None, Option(help="Judge against this limit.")]
-
 _UNLISTED = ("name", "title", "abilities", "note")
 _EXIT_STATUS = {"pass": 0, "none": 0, "fail": 1, "inconclusive": 4}
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib import metadata
+
+        show(f"rfbench {metadata.version('rfbench')}")
+        _exit(0)
 
 
 @app.callback()
@@ -57,6 +72,9 @@ def options(
         list[Path] | None,
         Option(envvar="RFBENCH_PLUGINS", help="A Python file with drivers or procedures of your own."),
     ] = None,
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     for file in plugin or []:
         from rfbench import api
@@ -107,7 +125,7 @@ def check(plan: Plan, bench: Bench, settings: Settings = None) -> None:
     """Validate a plan against a bench. Touches no instrument."""
     from rfbench import api
 
-    show(f"OK: {api.check(plan, bench, overrides=_overrides(settings))}")
+    show(f"OK: {api.check(plan, bench, overrides=key_values(settings))}")
 
 
 @app.command()
@@ -119,6 +137,7 @@ def run(
     scene: Scene = None,
     replay: Replay = None,
     settings: Settings = None,
+    operator: OperatorName = "",
     as_json: Json = False,
 ) -> None:
     """Measure, or rehearse with --sim."""
@@ -126,7 +145,9 @@ def run(
 
     if scene is not None and not simulated:
         raise InputError("--scene is for dry runs. Add --sim, or leave --scene out to use the real instruments.")
-    options: dict[str, Any] = {"out": out, "overrides": _overrides(settings)}
+    options: dict[str, Any] = {"out": out, "overrides": key_values(settings)}
+    if operator:
+        options["overrides"]["operator"] = json.dumps(operator, ensure_ascii=False)  # quoted, as it is read as YAML
     start: Callable[..., Result] = api.run
     if simulated or replay:
         start = functools.partial(api.rehearse, scene=scene, replay=replay)
@@ -187,7 +208,7 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """Judge runs, analyzer exports and hand-kept logs."""
-    options = _import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
+    options = import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
     _conclude(_analyze(files, kind, bench, limit, options), as_json)
 
 
@@ -203,14 +224,46 @@ def report(
     frequency_unit: FrequencyUnit = None,
     columns: Columns = None,
     settings: ImportSettings = None,
+    lang: Lang = "en",
+    operator: OperatorName = "",
+    lab: Lab = "",
+    logo: Logo = None,
+    template: Template = None,
 ) -> None:
     """Write a self-contained HTML report on whatever `analyze` takes."""
     from rfbench import api
 
-    options = _import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
+    options = import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
     result = _analyze(files, kind, bench, limit, options)
-    show(f"Report: {api.report(result, out=out)}")
+    show(f"Report: {api.report(result, out=out, lang=lang, operator=operator, lab=lab, logo=logo, template=template)}")
     _exit(InputError.exit_status if result.errors else 0)
+
+
+@app.command()
+def watch(
+    run: Path,
+    port: Annotated[int, Option(help="By default, any free one.", show_default=False)] = 0,
+    browser: Annotated[bool, Option(help="Open the page, when started from a terminal.")] = True,
+    lang: Lang = "en",
+) -> None:
+    """Follow a run in a browser, until Ctrl-C."""
+    import webbrowser
+
+    from rfbench import api
+
+    with api.watch(run, port=port, lang=lang) as address:
+        show(f"Watching {run}{'' if run.exists() else ', which has not started yet,'} at {address}")
+        if browser and sys.stdout.isatty():
+            webbrowser.open(address)
+        _wait_to_be_stopped()
+
+
+@app.command()
+def schema(kind: Annotated[str, Argument(help="bench, plan, scene or study.")]) -> None:
+    """Print a JSON Schema, for editors."""
+    from rfbench import api
+
+    show_json(api.schema(kind))
 
 
 @app.command()
@@ -230,14 +283,23 @@ def export(
 def study(
     file: Annotated[str, Argument(metavar="STUDY")],
     out: Annotated[Path | None, Option(help="Also write a report (.html) or a spreadsheet (.xlsx).")] = None,
+    lang: Lang = "en",
+    operator: OperatorName = "",
+    lab: Lab = "",
+    logo: Logo = None,
+    template: Template = None,
     as_json: Json = False,
 ) -> None:
     """Work out sharing, cascade, C/N and exposure studies."""
     from rfbench import api
 
     result = api.study(file)
-    if out is not None:
-        say(f"Written: {api.report(result, out=out) if out.suffix.lower() == '.html' else api.export(result, out=out)}")
+    if out is not None and out.suffix.lower() == ".html":
+        say(
+            f"Written: {api.report(result, out=out, lang=lang, operator=operator, lab=lab, logo=logo, template=template)}"
+        )
+    elif out is not None:
+        say(f"Written: {api.export(result, out=out)}")
     _conclude(result, as_json)
 
 
@@ -280,18 +342,12 @@ def serve(
         for role, address in addresses.items():
             say(f"{role:<12} {address}")
         say(f"Serving. Use --bench {out}; stop with Ctrl-C.")
-        while True:
-            time.sleep(0.5)
+        _wait_to_be_stopped()
 
 
-def _overrides(settings: list[str] | None) -> dict[str, str]:
-    overrides = {}
-    for setting in settings or []:
-        key, equals, value = setting.partition("=")
-        if not (equals and key.strip()):
-            raise InputError(f'{setting}: write it as KEY=VALUE, in quotes if it has spaces: "rbw=100 kHz".')
-        overrides[key.strip()] = value
-    return overrides
+def _wait_to_be_stopped() -> NoReturn:
+    while True:
+        time.sleep(0.5)
 
 
 def _measure(start: Callable[..., "Result"], as_json: bool) -> "Result":
@@ -306,11 +362,6 @@ def _measure(start: Callable[..., "Result"], as_json: bool) -> "Result":
             with contextlib.suppress(RfbenchError):
                 show_json(api.analyze(error.run_path).summary() | {"error": str(error)})
         raise
-
-
-def _import_options(settings: list[str] | None, columns: list[str] | None, **named: str | None) -> dict[str, Any]:
-    options: dict[str, Any] = {key: value for key, value in named.items() if value is not None}
-    return options | _overrides(settings) | ({"columns": _overrides(columns)} if columns else {})
 
 
 def _analyze(

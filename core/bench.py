@@ -1,6 +1,7 @@
 """The bench file: which instrument plays which role, and the corrections of each path."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
@@ -13,6 +14,7 @@ from rfbench.core.fields import (
     Angle,
     Auto,
     Count,
+    Day,
     Dbm,
     Decibels,
     Duration,
@@ -50,6 +52,9 @@ class InstrumentEntry(Model):
     terminator: Literal["LF", "CR", "CRLF"] | None = None
     reply_terminator: Literal["LF", "CR", "NUL"] | None = None
     baud_rate: Count | None = None
+    serial: str | None = None
+    calibrated: Day | None = None
+    calibration_due: Day | None = None
 
 
 class AnalyzerEntry(InstrumentEntry):
@@ -173,6 +178,12 @@ class Bench(Model):
                 curve.at(frequencies_hz)
             except InputError as error:
                 raise BenchKeyError(key, str(error)) from None
+
+    def lapsed_calibrations(self, roles: Iterable[str]) -> list[str]:
+        """A warning for each of these instruments whose calibration was due before today."""
+        due = {role: self.instruments.by_role()[role].calibration_due for role in roles}
+        lapsed = {role: day for role, day in due.items() if day and day < date.today()}
+        return [f"The calibration of the {role.replace('_', ' ')} lapsed on {day}." for role, day in lapsed.items()]
 
     def with_entries(self, changes: Mapping[str, Mapping[str, Any]]) -> "Bench":
         entries = self.instruments.by_role()

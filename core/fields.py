@@ -6,6 +6,7 @@ Dumping a model gives a self-contained file that loads to the same model.
 
 import re
 from collections.abc import Callable
+from datetime import date
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -94,6 +95,14 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _day(value: Any) -> date:
+    parts = re.fullmatch(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?", plain(str(value)))
+    try:
+        return date(*map(int, parts.groups() if parts else (0, 0, 0)))
+    except ValueError:
+        raise InputError(f"{value} is not a date. Write the year first, as in 2027-03-31.") from None
+
+
 Positive = AfterValidator(_positive)
 NotNegative = AfterValidator(_not_negative)
 Auto = BeforeValidator(_auto_as_none)
@@ -104,6 +113,7 @@ Number = Annotated[float, BeforeValidator(lambda value: quantities.parse_number(
 Probability = Annotated[Number, Field(gt=0, lt=1)]
 OneOrMore = Annotated[list[T], Field(min_length=1), BeforeValidator(_as_list)]
 
+Day = Annotated[date, *_quantity(_day, str)]
 Frequency = Annotated[float, *_in(quantities.FREQUENCY), Positive]
 Duration = Annotated[float, *_in(quantities.DURATION), NotNegative]
 Length = Annotated[float, *_in(quantities.LENGTH), Positive]

@@ -57,6 +57,8 @@ class RunInfo:
     bench_time_s: float
     time_spent_s: dict[str, float] = field(default_factory=dict)
     """By activity. A sitting that was killed is left out."""
+    progress: Record = field(default_factory=dict)
+    """For the live view."""
 
 
 class RunReader:

@@ -49,6 +49,7 @@ class Roles(dict[str, Instrument]):
 
 class Dut(Model):
     name: str
+    serial: str | None = None
     max_input: AnyLevel | None = None
 
     def check_input(self, level: Level, impedance_ohm: float) -> None:
@@ -63,6 +64,7 @@ class Procedure(Model):
 
     procedure: Word
     dut: Dut | None = None
+    operator: str | None = None
     scene: str | None = None
     """What a dry run simulates when it is given no scene."""
 

@@ -2,7 +2,9 @@
 
 import contextlib
 import functools
+import time
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from typing import Any, TypeVar
 
 from rfbench.core.bench import Bench
@@ -19,6 +21,7 @@ from rfbench.procedures.procedure import Procedure
 from rfbench.procedures.station import Station
 
 T = TypeVar("T")
+_PUBLISHING_INTERVAL_S = 0.5
 SIMULATOR_MARK = "SIMULATED"
 """Our simulators put this in their identity."""
 
@@ -57,6 +60,7 @@ class Run:
         self._steps_worked = 0
         self._working_since_s = self._origin_s
         self._has_worked = False
+        self._published_at_s = 0.0
         self._needs_snapshot = True
         self._warned: set[str] = set()
 
@@ -108,9 +112,9 @@ class Run:
         self._steps_worked += self._has_worked
         self._has_worked = False
         if self._on_progress is not None:
-            worked_s = self.clock.now() - self._working_since_s
-            left_s = worked_s / self._steps_worked * (self._steps - self._steps_done) if self._steps_worked else None
-            self._on_progress(Progress(self._steps_done, self._steps, left_s))
+            self._on_progress(self._progress())
+        if time.time() - self._published_at_s > _PUBLISHING_INTERVAL_S:
+            self._publish_progress()
 
     def confirm(self, request: Request, kind: str = "operator") -> None:
         asked_s = self.clock.now()
@@ -121,11 +125,13 @@ class Run:
     def ask(self, request: Request) -> str:
         if request.hands_on:
             self._station.rf_off()
+        self._publish_progress(waiting_for=request.text)
         with contextlib.suppress(StorageError):  # the next reading meets it again
             self._writer.commit()
         with self._interrupts.reading(False), self._interrupts.waiting():
             answer = self._operator.ask(request)
         self._timesheet.book("operator")
+        self._publish_progress()
         if request.facts and not request.wants_value:
             self._witness(request.facts)
         return answer
@@ -197,6 +203,8 @@ class Run:
             try:
                 self._station.connect()
                 on_connected()
+                for warning in self.bench.lapsed_calibrations(self.instruments):
+                    self.warn(warning)
                 self._station.prepare()
                 for item in self.bench.checklist:
                     self.confirm(Request(f"Confirm: {item}", hands_on=True), "checklist")
@@ -214,6 +222,7 @@ class Run:
         self.note(*(("stop", cause) if cause else ("end", "All readings were taken.")))
         self.note(*(("unsafe", " ".join(problems)) if problems else ("safe", "The bench was made safe.")))
         self._writer.set("complete", error is None)
+        self._publish_progress()
         self._writer.set("time_spent_s", {name: round(time_s, 3) for name, time_s in self._timesheet.spent_s.items()})
         failure: RfbenchError | None = None
         try:
@@ -227,6 +236,16 @@ class Run:
                 raised.run_path = self._writer.path
         if failure is not None:
             raise failure from error
+
+    def _progress(self) -> Progress:
+        worked_s = self.clock.now() - self._working_since_s
+        left_s = worked_s / self._steps_worked * (self._steps - self._steps_done) if self._steps_worked else None
+        return Progress(self._steps_done, self._steps, left_s)
+
+    def _publish_progress(self, waiting_for: str = "") -> None:
+        self._published_at_s = time.time()
+        state = {"waiting_for": waiting_for, "at_epoch_s": round(self._published_at_s)}
+        self._writer.set("progress", asdict(self._progress()) | state)
 
     def _announce(self, kind: str, message: str) -> None:
         self.note(kind, message)

@@ -1,6 +1,7 @@
 """An outcome as a chapter: its results, then everything needed to trace them."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -10,16 +11,21 @@ from rfbench.analysis.leakage import LeakageOutcome
 from rfbench.analysis.origin import Origin
 from rfbench.analysis.outcome import Outcome
 from rfbench.analysis.protection import ProtectionOutcome
+from rfbench.analysis.uncertainty import BUDGET
 from rfbench.analysis.waterfall import WaterfallOutcome
-from rfbench.core.bench import Bench
-from rfbench.core.curves import Curve
-from rfbench.core.fields import Model, file_key
-from rfbench.core.quantities import format_duration, format_frequency
+from rfbench.core.quantities import format_duration
 from rfbench.core.runfile import RunInfo
-from rfbench.reports.document import Chapter, Section, Table
+from rfbench.core.runwriter import timestamp
+from rfbench.core.timesheet import describe_time
+from rfbench.reports import provenance
+from rfbench.reports.columns import as_table
+from rfbench.reports.document import Block, Chapter, Section, Table
 from rfbench.reports.findings import findings_sections
+from rfbench.reports.language import Verbatim, read_text
 from rfbench.reports.leakage import leakage_sections
+from rfbench.reports.provenance import NOT_RECORDED
 from rfbench.reports.receivers import capture_sections, protection_sections, waterfall_sections
+from rfbench.reports.settings import in_words, label, settings_rows
 
 _RESULT_SECTIONS: dict[type, Callable[[Any], list[Section]]] = {
     LeakageOutcome: leakage_sections,
@@ -27,49 +33,106 @@ _RESULT_SECTIONS: dict[type, Callable[[Any], list[Section]]] = {
     CaptureOutcome: capture_sections,
     WaterfallOutcome: waterfall_sections,
 }
-_UNITS = {"s": "s", "m": "m", "cm": "cm", "deg": "deg", "db": "dB", "dbm": "dBm", "ohm": "Ω", "ppm": "ppm"}
-_MOST_LISTED = 8
-_MOST_EVENTS = 200
+_NAMING_KEYS = ("name", "monitors", "test_points", "checklist", "source")
+_NAMING_COLUMNS = ("setup", "test_point", "study", "trace", "stage", "case", "name")
+_NO_BUDGET = "No uncertainty budget is applied. Readings are compared with limits as they are."
 
 
-def describe(outcome: Outcome, origin: Origin, errors: Mapping[str, str]) -> Chapter:
+def result_sections(outcome: Outcome) -> list[Section]:
+    tables = {title: table for title, table in outcome.tables.items() if title != BUDGET}
+    own = _RESULT_SECTIONS.get(type(outcome), lambda _: [])(outcome)
+    return [*own, *findings_sections(replace(outcome, tables=tables))]
+
+
+def describe(outcome: Outcome, origin: Origin, errors: Mapping[str, str], lang: str, operator: str = "") -> Chapter:
     run, bench = origin.run, origin.bench
-    results = [*_RESULT_SECTIONS.get(type(outcome), lambda _: [])(outcome), *findings_sections(outcome)]
-    settings = (
-        [row for row in _settings(origin.settings) if row[0] not in ("scene", "bands")] if origin.settings else []
-    )
-    if origin.settings and not run:  # of the options, only those that were given apply
-        settings = [row for row in settings if row[0] in map(_label, origin.settings.model_fields_set)]
-    slips = [[Path(slip.file).name, str(slip.line), slip.message] for slip in outcome.slips]
-    tables = {
-        "Findings of the audit": Table(["File", "Line", "Finding"], slips),
-        "Files that could not be used": Table(["Reason"], [[message] for message in errors.values()]),
-        "Instruments": _instruments(run) if run else Table([], []),
-        "Settings": Table([], settings),
-        "Corrections": Table([], _corrections(bench) if bench else []),
-        "Events": _events(run) if run else Table([], []),
+    slips = [[Verbatim(Path(slip.file).name), str(slip.line), slip.message] for slip in outcome.slips]
+    budget = outcome.tables.get(BUDGET)
+    tracing: dict[str, list[Block]] = {
+        "Findings of the audit": [Table(["File", "Line", "Finding"], slips)],
+        "Files that could not be used": [Table(["Reason"], [[Verbatim(message)] for message in errors.values()])],
+        BUDGET: [as_table(budget)] if budget is not None else [_NO_BUDGET] if run or origin.settings else [],
+        "Instruments": [*provenance.instrument_tables(run)] if run else [],
+        "Corrections": [provenance.corrections_table(bench)] if bench else [],
+        "Events": [provenance.events_table(run)] if run else [],
+        "Checksum": [provenance.checksums_table(origin.files)],
     }
-    sections = [*results, *(Section(title, [table]) for title, table in tables.items() if table.rows)]
+    sections = [_section("Method", _method(origin, lang)), *result_sections(outcome)]
+    sections += [_section(title, blocks) for title, blocks in tracing.items()]
     cautions = [*outcome.doubts, *outcome.warnings, *(_troubles(run) if run else [])]
     if slips:
         cautions.append(f"Findings of the audit: {len(slips)}. They are listed below the results.")
-    facts = _facts(outcome, origin)
     return Chapter(
-        origin.title, origin.subject, outcome.verdict, origin.simulated, outcome.headlines(), cautions, facts, sections
+        origin.title,
+        origin.subject,
+        outcome.verdict,
+        origin.simulated,
+        outcome.headlines(),
+        cautions,
+        list(_facts(outcome, origin, operator)),
+        [section for section in sections if section.blocks],
+        users_names(outcome, origin),
     )
 
 
-def _facts(outcome: Outcome, origin: Origin) -> list[tuple[str, str]]:
-    files = _in_words("", [file.name for file in origin.files])
-    if not (run := origin.run):
-        return [("Files", files), ("Software", f"rfbench {metadata.version('rfbench')}")]
-    return [
-        ("Started", run.started.replace("T", " ")),
-        ("Bench", origin.bench.name if origin.bench else ""),
-        ("Points", f"{outcome.points:,} in {format_duration(run.bench_time_s)} of bench time"),
-        ("Run file", files),
-        ("Software", f"rfbench {run.versions['rfbench']}"),
+def users_names(outcome: Outcome, origin: Origin) -> list[str]:
+    """What users have named, and a translation must leave alone."""
+    names = [origin.subject, *(name for file in origin.files for name in (file.name, str(file)))]
+    names += [file.stem for file in origin.files] if origin.title == "Comparison" else []
+    tables = [outcome.table, *outcome.tables.values()]
+    names += [
+        name for table in tables for column in _NAMING_COLUMNS if column in table for name in table[column].unique()
     ]
+    names += [name for model in (origin.settings, origin.bench) if model for name in _names_in(model.dump())]
+    return [name for name in names if isinstance(name, str)]
+
+
+def _names_in(data: Any, is_name: bool = False) -> Iterator[Any]:
+    if isinstance(data, dict):
+        yield from (name for key, value in data.items() for name in _names_in(value, key in _NAMING_KEYS))
+    elif isinstance(data, list):
+        yield from (name for item in data for name in _names_in(item, is_name))
+    elif is_name:
+        yield data
+
+
+def _section(title: str, blocks: list[Block]) -> Section:
+    return Section(title, [block for block in blocks if not isinstance(block, Table) or block.rows])
+
+
+def _method(origin: Origin, lang: str) -> list[Block]:
+    """A procedure of a lab's own is described by its docstring."""
+    keys = [origin.procedure or origin.title, *(["log"] if origin.procedure and not origin.run else [])]
+    texts = [method[lang] for method in read_text("methods") if set(method["for"]) & set(keys)]
+    if not origin.settings:
+        return list(map(Verbatim, texts))
+    rows = [row for row in settings_rows(origin.settings) if row[0] not in ("scene", "bands", "operator")]
+    if not origin.run:  # of the options, only those that were given apply
+        rows = [row for row in rows if row[0] in map(label, origin.settings.model_fields_set)]
+    return [*map(Verbatim, texts or filter(None, [type(origin.settings).__doc__])), Table([], rows)]
+
+
+def _facts(outcome: Outcome, origin: Origin, operator: str) -> Iterator[tuple[str, str]]:
+    run = origin.run
+    plan = run.plan if run else {}
+    if run:
+        yield "Device", Verbatim(origin.subject) or NOT_RECORDED
+    if serial := plan.get("dut", {}).get("serial"):
+        yield "Serial number", Verbatim(serial)
+    yield "Operator", Verbatim(plan.get("operator") or operator) or NOT_RECORDED
+    if run:
+        yield "Started", _with_zone(run.started)
+        yield "Bench", Verbatim(origin.bench.name if origin.bench else "")
+        yield "Points", f"{outcome.points:,} in {format_duration(run.bench_time_s)} of bench time"
+        if spent := describe_time(run.time_spent_s):
+            yield "Time spent", spent
+    yield "Run file" if run else "Files", in_words("", [file.name for file in origin.files])
+    yield "Report written", _with_zone(timestamp())
+    yield "Software", Verbatim(f"rfbench {run.versions['rfbench'] if run else metadata.version('rfbench')}")
+
+
+def _with_zone(moment: str) -> str:
+    return f"{moment[:10]} {moment[11:19]} UTC{moment[19:]}"
 
 
 def _troubles(run: RunInfo) -> Iterator[str]:
@@ -78,78 +141,3 @@ def _troubles(run: RunInfo) -> Iterator[str]:
     endings = [event for event in run.events if event.kind in ("safe", "unsafe")]
     if endings and endings[-1].kind == "unsafe":
         yield f"The safe state was not confirmed when the run ended: {endings[-1].message}"
-
-
-def _instruments(run: RunInfo) -> Table:
-    rows = [
-        [
-            role,
-            instrument["driver"],
-            instrument["identity"],
-            ", ".join(f"{_label(name)} {_in_words(name, value)}" for name, value in instrument["settings"].items()),
-        ]
-        for role, instrument in run.instruments.items()
-    ]
-    return Table(["Role", "Driver", "Identity", "State at the first reading"], rows)
-
-
-def _corrections(bench: Bench) -> list[tuple[str, str]]:
-    sections = [
-        (name, value)
-        for name, value in bench
-        if isinstance(value, Model) and name not in ("instruments", "uncertainty")
-    ]
-    return [row for name, section in sections for row in _settings(section, f"{name} ")]
-
-
-def _events(run: RunInfo) -> Table:
-    rows = [[format_duration(event.time_s), event.kind, event.message] for event in run.events]
-    left_out = len(rows) - _MOST_EVENTS
-    if left_out <= 0:
-        return Table(["Bench time", "Kind", "What"], rows)
-    routine = [row for row in rows if row[1] == "operator"]
-    note = f"{len(routine):,} confirmations by the operator are in the run file."
-    return Table(["Bench time", "Kind", "What"], [row for row in rows if row[1] != "operator"], note)
-
-
-def _settings(model: Model, prefix: str = "") -> Iterator[tuple[str, str]]:
-    for name, value in model:
-        if isinstance(value, Model):
-            yield from _settings(value, f"{prefix}{_label(name)} ")
-        elif value not in (None, "", [], {}):
-            yield prefix + _label(name), _in_words(name, value)
-
-
-def _label(name: str) -> str:
-    return file_key(name).removesuffix("_cm").replace("_", " ")
-
-
-def _in_words(name: str, value: Any) -> str:
-    if isinstance(value, Curve) and value.vertical:
-        return f"H: {_curve_in_words(value)}. V: {_curve_in_words(value.vertical)}"
-    if isinstance(value, Curve):
-        return _curve_in_words(value)
-    if isinstance(value, list):
-        words = [_in_words(name, item) for item in value]
-        return "; ".join(words) if len(words) <= _MOST_LISTED else f"{len(words)}: {words[0]} to {words[-1]}"
-    if isinstance(value, Model) and type(value).__str__ is Model.__str__:
-        return ", ".join(f"{label} {words}" for label, words in _settings(value))
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    if isinstance(value, int | float):
-        if name.endswith("_hz"):
-            return format_frequency(value)
-        unit = "dBµV/m" if name.endswith("_dbuv_m") else _UNITS.get(name.rpartition("_")[2], "")
-        return f"{value:.6g} {unit}".strip()
-    return str(value)
-
-
-def _curve_in_words(curve: Curve) -> str:
-    if not curve.frequencies_hz:
-        return f"{curve.values[0]:g} {curve.unit}"
-    if len(curve.values) <= 2 * _MOST_LISTED:
-        points = zip(curve.frequencies_hz, curve.values, strict=True)
-        words = ", ".join(f"{value:.4g} at {format_frequency(frequency_hz)}" for frequency_hz, value in points)
-    else:
-        words = f"{len(curve.values):,} points from {curve.span}, {min(curve.values):.4g} to {max(curve.values):.4g}"
-    return f"{curve.source + ', ' if curve.source else ''}in {curve.unit}: {words}"

@@ -1,8 +1,10 @@
 """What a report is made of. All text here is plain; the template escapes it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+
+from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -15,14 +17,18 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
-    svg: str
     caption: str
+    draw: Callable[[Figure], None]
+    height_in: float = 3.6
+
+
+Block = Table | Plot | str
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence[Table | Plot]
+    blocks: Sequence[Block]
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,8 @@ class Chapter:
     cautions: Sequence[str]
     facts: Sequence[tuple[str, str]]
     sections: Sequence[Section] = field(default_factory=list)
+    names: Sequence[str] = ()
+    """Users' own, which are never translated."""
 
 
 def number(value: float | None, style: str = ".1f") -> str:

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from rfbench.analysis.outcome import Chart, Outcome
 from rfbench.reports.columns import Column, as_table
-from rfbench.reports.document import Section
-from rfbench.reports.plotting import LIMIT, plot, series
+from rfbench.reports.document import Plot, Section
+from rfbench.reports.plotting import LIMIT, series
 
 _MOST_MARKED_POINTS = 150
 
@@ -17,7 +17,7 @@ _MOST_MARKED_POINTS = 150
 def findings_sections(findings: Outcome) -> list[Section]:
     charts = [chart for chart in findings.charts if len(chart.table)]
     return [
-        *(Section(chart.title, [plot("", functools.partial(_draw, chart))]) for chart in charts),
+        *(Section(chart.title, [Plot("", functools.partial(_draw, chart))]) for chart in charts),
         *(Section(title, [as_table(table)]) for title, table in findings.tables.items() if len(table)),
     ]
 

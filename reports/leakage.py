@@ -18,7 +18,8 @@ from rfbench.analysis.leakage import (
 )
 from rfbench.core.quantities import format_frequency
 from rfbench.reports.document import Plot, Section, Table
-from rfbench.reports.plotting import LIMIT, NOISE, plot, series
+from rfbench.reports.heat_map import heat_map
+from rfbench.reports.plotting import LIMIT, NOISE, series
 
 _FIELD_LABEL = "Field at 3 m (dBµV/m)"
 _BOUND_NOTE = f"≤ marks a reading less than {CLEAR_OF_NOISE_DB:g} dB above the noise floor: an upper bound."
@@ -34,6 +35,8 @@ def leakage_sections(outcome: LeakageOutcome) -> list[Section]:
     elif group is not None:
         directions = _polar_plot(outcome, group) if "angle_deg" in outcome.places else _curves_plot(outcome, group)
         sections.append(Section(f"By {group}", [directions, _readings_table(outcome.maxima(group))]))
+    if (place := "angle_deg" if "angle_deg" in outcome.places else group) and outcome.valid.frequency_hz.nunique() > 1:
+        sections.append(Section("Heat map", [heat_map(outcome, place, group if place != group else None)]))
     worst = outcome.worst_readings(10) if outcome.worst else outcome.valid.nlargest(10, "field_dbuv_m")
     return [
         *sections,
@@ -72,7 +75,7 @@ def _maximum_plot(outcome: LeakageOutcome) -> Plot:
             )
         _frame(axes, outcome)
 
-    return plot("The highest reading at each frequency, over all directions and both polarizations.", draw)
+    return Plot("The highest reading at each frequency, over all directions and both polarizations.", draw)
 
 
 def _curves_plot(outcome: LeakageOutcome, group: str) -> Plot:
@@ -88,7 +91,7 @@ def _curves_plot(outcome: LeakageOutcome, group: str) -> Plot:
             )
         _frame(axes, outcome)
 
-    return plot(f"The larger polarization of each {group}.", draw, 4.0)
+    return Plot(f"The larger polarization of each {group}.", draw, 4.0)
 
 
 def _polar_plot(outcome: LeakageOutcome, group: str | None) -> Plot:
@@ -125,7 +128,7 @@ def _polar_plot(outcome: LeakageOutcome, group: str | None) -> Plot:
             axes.set_yticks(range(10 * math.ceil(bottom / 10 + 0.1), top, 10))
             axes.tick_params(labelsize=7, pad=0)
 
-    return plot(f"{_FIELD_LABEL} against table angle at {format_frequency(worst['frequency_hz'])}.", draw, 3.3)
+    return Plot(f"{_FIELD_LABEL} against table angle at {format_frequency(worst['frequency_hz'])}.", draw, 3.3)
 
 
 def _readings_table(readings: pd.DataFrame) -> Table:

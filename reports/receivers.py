@@ -14,7 +14,7 @@ from rfbench.analysis.protection import ProtectionOutcome, Relation
 from rfbench.analysis.waterfall import WaterfallOutcome
 from rfbench.core.quantities import format_frequency
 from rfbench.reports.document import Plot, Section, Table, number
-from rfbench.reports.plotting import LIMIT, NOISE, plot, series
+from rfbench.reports.plotting import LIMIT, NOISE, series
 
 _NEAR_THRESHOLD_DB = 6.0
 _MOST_ROWS = 200
@@ -75,7 +75,7 @@ def _ratio_plot(relations: list[Relation]) -> Plot:
             axes.hlines(judged.required_db, judged.offset_mhz - 2, judged.offset_mhz + 2, label="Required", **LIMIT)
         axes.set(xlabel="Offset of the interferer (MHz)", ylabel="D/U (dB)")
 
-    return plot("The D/U at the threshold. At or under the required value passes.", draw)
+    return Plot("The D/U at the threshold. At or under the required value passes.", draw)
 
 
 def draw_ber(axes: Axes, x: "pd.Series[Any]", table: pd.DataFrame, index: int, label: str) -> None:
@@ -112,7 +112,7 @@ def _search_plot(relations: list[Relation], criterion: float) -> Plot:
             for axes in (ber_axes, mer_axes):
                 axes.label_outer()
 
-    return plot(_MARKS, draw, 4.4)
+    return Plot(_MARKS, draw, 4.4)
 
 
 def capture_sections(outcome: CaptureOutcome) -> list[Section]:
@@ -162,7 +162,7 @@ def _capture_plot(outcome: CaptureOutcome) -> Plot:
         low_db, high_db = mer_axes.get_ylim()
         mer_axes.set(xlabel=label, ylabel="MER (dB)", ylim=(low_db - 1, high_db + 1))
 
-    return plot(_MARKS, draw, 4.2)
+    return Plot(_MARKS, draw, 4.2)
 
 
 def _constellation_plot(outcome: CaptureOutcome) -> Plot:
@@ -175,7 +175,7 @@ def _constellation_plot(outcome: CaptureOutcome) -> Plot:
             axes.set(title=place, xlabel="I", ylabel="Q", aspect="equal")
             axes.grid(False)
 
-    return plot("The symbols of each first capture.", draw, 3.0 * ((len(shown) + 2) // 3))
+    return Plot("The symbols of each first capture.", draw, 3.0 * ((len(shown) + 2) // 3))
 
 
 def waterfall_sections(outcome: WaterfallOutcome) -> list[Section]:
@@ -201,4 +201,4 @@ def waterfall_sections(outcome: WaterfallOutcome) -> list[Section]:
         ber_axes.axhline(outcome.criterion, label=f"BER {outcome.criterion:.0e}", **NOISE)
         mer_axes.set(xlabel="C/N (dB)", ylabel="MER (dB)")
 
-    return [Section("BER and MER against C/N", [plot(_MARKS, draw, 5.0), capture_rows(table)])]
+    return [Section("BER and MER against C/N", [Plot(_MARKS, draw, 5.0), capture_rows(table)])]

@@ -1,5 +1,7 @@
 """The commands, each in a process of its own."""
 
+from importlib import metadata
+
 import pytest
 
 from rfbench import api
@@ -109,3 +111,11 @@ def test_an_unreachable_instrument_gives_one_line_and_status_3(tmp_path, served)
     assert f"analyzer (rs-fsv) at {address}" in done.stderr
     assert ask(address_of(served, "generator"), "OUTP?") == "0"
     assert not list(tmp_path.glob("a.run*"))
+
+
+def test_version_suggestions_and_completion(tmp_path):
+    assert rfbench("--version", cwd=tmp_path).stdout == f"rfbench {metadata.version('rfbench')}\n"
+    assert "Did you mean 'report'" in rfbench("reprot", cwd=tmp_path).stderr
+    for words, offer in (("rfbench wa", "watch"), ("rfbench run splice", "splice-6face")):
+        shell = {"_RFBENCH_COMPLETE": "complete_bash", "COMP_WORDS": words, "COMP_CWORD": str(words.count(" "))}
+        assert rfbench(cwd=tmp_path, **shell).stdout.split() == [offer]

@@ -1,18 +1,34 @@
+import hashlib
+import html as markup
 import re
+from datetime import date
 
 import pytest
 
+from gallery import KINDS, results
 from rfbench import api
-from support import SMALL, rehearse
+from rfbench.reports.language import Language
+from support import ROOT, SMALL, Person, rehearse, rfbench, variant
 
 
-def page(folder, result):
-    return api.report(result, out=folder / "report.html").read_text("utf-8")
+def page(folder, *sources, **options):
+    return api.report(*sources, out=folder / "report.html", **options).read_text("utf-8")
 
 
 def test_the_report_leads_with_the_verdict_and_needs_no_other_file(tmp_path):
     html = page(tmp_path, rehearse(tmp_path)).partition("<body>")[2]
-    landmarks = ["SIMULATED", "PASS", "Margin:", "Noise floor", "axis Z</text>", "worst readings", "FSV-7", "horn.csv"]
+    landmarks = [
+        "SIMULATED",
+        "PASS",
+        "Margin:",
+        "Operator",
+        "UTC",
+        "Method",
+        "Noise floor",
+        "axis Z</text>",
+        "Heat map",
+    ]
+    landmarks += ["worst readings", "Uncertainty", "FSV-7", "horn.csv", "Events", "SHA-256"]
     assert sorted(landmarks, key=html.index) == landmarks
     assert not re.search(r'(src|href)="(?!#|data:)', html)
 
@@ -35,3 +51,87 @@ def test_a_report_never_replaces_a_run(tmp_path):
     with pytest.raises(api.InputError, match="never overwritten"):
         api.report(result, out=result.path)
     assert api.analyze(result.path).verdict == "pass"
+
+
+def texts(html):
+    """Of elements that are not marked as someone's own words."""
+    body = re.sub(r"<style.*?</style>|<t[dh] translate.*?</t[dh]>", "", html.partition("<body>")[2], flags=re.DOTALL)
+    return [markup.unescape(text) for text in re.findall(r">([^<>]*\S[^<>]*)<", body)]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_report_has_a_method_and_reads_in_japanese(tmp_path, kind):
+    sources = results(tmp_path, kind)
+    japanese = page(tmp_path, *sources, lang="ja")
+    assert re.search(r"<h2>測定方法</h2>\s*<p>[^<]*。</p>", japanese)
+    assert [
+        text for text in texts(japanese) if re.search(r"\b(the|of|is|are|against|and)\b", text) and "。" not in text
+    ] == []
+    assert [text for text in re.findall(r"<(?:h2|th)>([A-Z][a-z]+[^<]*)<", japanese)] == []
+    for line in sources[0]._outcome.headlines():
+        figures = set(re.findall(r"-?\d+\.\d+", line))
+        assert figures <= set(re.findall(r"-?\d+\.\d+", Language("ja")(line)))
+
+
+@pytest.mark.parametrize(
+    ("english", "japanese"),
+    [
+        (
+            "Margin: 4.5 dB over x, at 2626 MHz, axis Z, 195°, H",
+            "マージン: 許容値 x を 4.5 dB 超過（2626 MHz、Z 軸、195°、H）",
+        ),
+        ("No lock in 2 of 9 captures, first at 539 MHz", "9 回中 2 回で同期外れ（最初は 539 MHz）"),
+        ("Place top, front with its back face forward", "top, front の背面をアンテナに向ける"),
+        ("Worst BER: 1.0e-04, at top, front", "BER の最悪値: 1.0e-04（top, front）"),
+        ("Nothing known, so it stays", "Nothing known, so it stays"),
+    ],
+)
+def test_translation_keeps_numbers_and_names_in_their_places(english, japanese):
+    assert Language("ja", ["top, front"])(english) == japanese
+
+
+def test_the_operator_serial_numbers_and_the_checksum(tmp_path):
+    arguments = ["--bench", "chamber", "--sim", "--set", "channels=BS-16", "--set", "dut.serial=0012", "--out", "a.run"]
+    rfbench("run", "splitter-6face", *arguments, "--operator", "Lab 2: 佐藤 #1", cwd=tmp_path)
+    html = page(tmp_path, tmp_path / "a.run", operator="Someone else")
+    assert ">Lab 2: 佐藤 #1<" in html and ">0012<" in html and "Someone else" not in html
+    assert hashlib.sha256((tmp_path / "a.run").read_bytes()).hexdigest() in html
+
+
+def test_a_lapsed_calibration_is_told_before_the_run_and_in_its_report(tmp_path):
+    dates = {"analyzer": "2020/3/31", "generator": date.today().isoformat(), "turntable": "2019年1月1日"}
+    bench = variant(tmp_path, "bench", "chamber", {f"instruments.{r}.calibration_due": day for r, day in dates.items()})
+    warning, person = "The calibration of the analyzer lapsed on 2020-03-31.", Person()
+    result = rehearse(tmp_path, "splitter-6face", bench, {"channels": "BS-16"}, operator=person)
+    assert [text for text in result.summary()["warnings"] if "calibration" in text] == [warning]  # it has no turntable
+    assert warning in person.told and warning in api.check("splitter-6face", bench)
+    assert re.findall(r"([\d-]+) \(lapsed\)", page(tmp_path, result)) == ["2020-03-31"]
+    with pytest.raises(api.InputError, match=r"calibrated: 31/03/2020 is not a date"):
+        api.check(
+            "splitter-6face", variant(tmp_path, "bench", "chamber", {"instruments.mast.calibrated": "31/03/2020"})
+        )
+
+
+def test_a_lab_has_its_name_logo_and_template(tmp_path):
+    result, template = rehearse(tmp_path), tmp_path / "own.html"
+    template.write_text(re.search(r"```jinja\n(.*?)```", (ROOT / "docs/reports.md").read_text("utf-8"), re.DOTALL)[1])
+    html = page(tmp_path, result, lab="R&D <Lab>", logo=ROOT / "docs" / "report.png", template=template)
+    assert "R&amp;D &lt;Lab&gt;: form 7-3" in html and 'src="data:image/png;base64,' in html and "PASS" in html
+    template.write_text("{{ chapters[0].verdict | t }} 報告", "cp932")
+    assert page(tmp_path, result, template=template, lang="ja") == "合格 報告"
+
+
+@pytest.mark.parametrize(
+    ("option", "content", "message"),
+    [
+        ("template", "\n{% if %}", r"own\.txt, line 2"),
+        ("template", "{{ nothing }}", "'nothing' is undefined"),
+        ("logo", "words", "a logo is a PNG"),
+        ("lang", "", "no reports in the language"),
+    ],
+)
+def test_a_bad_option_is_named_and_writes_nothing(tmp_path, option, content, message):
+    (tmp_path / "own.txt").write_text(content)
+    with pytest.raises(api.InputError, match=message):
+        page(tmp_path, api.study("examples"), **{option: str(tmp_path / "own.txt")})
+    assert not (tmp_path / "report.html").exists()
