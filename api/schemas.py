@@ -34,7 +34,14 @@ class _AsWritten(GenerateJsonSchema):
 
     def function_plain_schema(self, schema: core_schema.PlainValidatorFunctionSchema) -> JsonSchemaValue:
         described = super().function_plain_schema(schema)
-        return described if described == {"type": "string"} else {"type": ["string", "object"]}
+        return {"type": "string" if described == _SCALAR else ["string", "object"]}
+
+    def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:
+        return dict(_SCALAR)
+
+    def literal_schema(self, schema: core_schema.LiteralSchema) -> JsonSchemaValue:
+        words = schema["expected"]  # an editor reads an unquoted 8494 as a number
+        return {"enum": [int(word) if str(word).isdecimal() else word for word in words]}
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False

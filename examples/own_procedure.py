@@ -61,6 +61,6 @@ class Flatness(Procedure):
 
 if __name__ == "__main__":
     api.load_plugin(__file__)
-    result = api.rehearse(Path(__file__).with_name("flatness.yaml"), "conducted", out="flatness.run")
+    result = api.rehearse(Path(__file__).with_name("flatness.yaml"), "cable-lab", out="flatness.run")
     print(result)
     print(api.report(result, out="flatness.html"))

@@ -4,7 +4,7 @@ import math
 from abc import ABC
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from rfbench.analysis.ber import ber_interval
 from rfbench.core.bench import Bench
@@ -29,7 +29,7 @@ class Wanted(Model):
     signal: SignalField
     level_dbm: Dbm | None = None
     """At the receiver. Without it the signal is someone else's, such as a broadcast."""
-    channels_hz: OneOrMore[Frequency]
+    channels_hz: Annotated[OneOrMore[Frequency], WithJsonSchema({"type": ["array", "string", "integer"]})]
     """UHF channel numbers, or the carriers' frequencies."""
 
     @classmethod

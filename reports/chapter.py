@@ -33,7 +33,7 @@ _RESULT_SECTIONS: dict[type, Callable[[Any], list[Section]]] = {
     CaptureOutcome: capture_sections,
     WaterfallOutcome: waterfall_sections,
 }
-_NAMING_KEYS = ("name", "monitors", "test_points", "checklist", "source")
+_NAMING_KEYS = ("name", "title", "monitors", "test_points", "checklist", "source")
 _NAMING_COLUMNS = ("setup", "test_point", "study", "trace", "stage", "case", "name")
 _NO_BUDGET = "No uncertainty budget is applied. Readings are compared with limits as they are."
 

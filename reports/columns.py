@@ -53,6 +53,7 @@ class Column:
 
 
 def as_table(frame: pd.DataFrame) -> Table:
+    frame = frame.dropna(axis="columns", how="all")
     columns = [Column.named(str(name)) for name in frame]
     shown = frame.head(_MOST_ROWS).astype(object).to_numpy().tolist()
     rows = [[column.cell(value) for column, value in zip(columns, row, strict=True)] for row in shown]

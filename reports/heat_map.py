@@ -1,5 +1,7 @@
 """A scan at a glance: angle or face against frequency."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter
@@ -12,6 +14,7 @@ _RANGE_DB = 40.0
 _MOST_PANELS = 3
 _MOST_TICKS = 12
 _MOST_CROSSES = 2000
+_CROSS: dict[str, Any] = {"linestyle": "", "marker": "X", "markersize": 5, "color": "black", "mec": "white", "mew": 0.4}
 
 
 def heat_map(outcome: LeakageOutcome, place: str, panel_by: str | None) -> Plot:
@@ -33,7 +36,7 @@ def heat_map(outcome: LeakageOutcome, place: str, panel_by: str | None) -> Plot:
             mesh = axes.pcolormesh(*centres, field, cmap="cividis", shading="nearest", rasterized=True, **scale)
             over = np.argwhere(margin.to_numpy(float) < 0)[:_MOST_CROSSES]
             if len(over):
-                axes.plot(over[:, 1], over[:, 0], "x", color="black", markeredgewidth=0.7, label="Over the limit")
+                axes.plot(over[:, 1], over[:, 0], label="Over the limit", **_CROSS)
             ticks = centres[1][:: -(-len(rows) * len(panels) // _MOST_TICKS)]
             axes.set(yticks=ticks, ylabel=Column.named(place).heading)
             axes.set_title(PLACES[panel_by].format(name) if panel_by and is_split else "", fontsize=9)

@@ -86,4 +86,4 @@ def test_example_of_an_own_procedure(tmp_path):
         "--plugin", ROOT / "examples" / "own_procedure.py", "export", "flatness.run", "--out", "a.csv", cwd=tmp_path
     )
     levels_dbm = [float(row.split(",")[1]) for row in (tmp_path / "a.csv").read_text("utf-8").splitlines()[1:]]
-    assert levels_dbm == pytest.approx([-20 - 16] * 5, abs=0.1), again.stderr  # the bench's wanted path loses 16 dB
+    assert levels_dbm == pytest.approx([-20 - 12] * 5, abs=0.1), again.stderr  # the bench's wanted path loses 12 dB
