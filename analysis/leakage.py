@@ -52,7 +52,11 @@ class LeakageOutcome(Outcome):
 
     @property
     def worst(self) -> Row | None:
-        return next(iter(as_rows(self.worst_readings(1))), None)
+        """A real failure comes ahead of a higher reading that is only noise or ambient."""
+        failures = self.valid[(self.valid.margin_db < 0) & ~self.valid.upper_bound]
+        return next(
+            iter(as_rows(failures.nsmallest(1, "margin_db") if len(failures) else self.worst_readings(1))), None
+        )
 
     def worst_readings(self, count: int) -> pd.DataFrame:
         return self.valid.dropna(subset="margin_db").nsmallest(count, "margin_db")
@@ -79,7 +83,10 @@ class LeakageOutcome(Outcome):
         lines = []
         if (worst := self.worst) and self.limit:
             side = "under" if worst["margin_db"] >= 0 else "over"
-            lines.append(f"Margin: {abs(worst['margin_db']):.1f} dB {side} {self.limit.name}, at {locate(worst)}")
+            bound = ("at least " if side == "under" else "at most ") if worst["upper_bound"] else ""
+            lines.append(
+                f"Margin: {bound}{abs(worst['margin_db']):.1f} dB {side} {self.limit.name}, at {locate(worst)}"
+            )
         peaks = {"Highest field": self.peak} | {f"Highest in {n}": p for n, p in self.band_peaks().items()}
         for label, peak in peaks.items():
             if peak:

@@ -33,6 +33,7 @@ def report(
     *sources: Result | Source,
     out: Source,
     lang: str = "en",
+    device: str = "",
     operator: str = "",
     lab: str = "",
     logo: Source | None = None,
@@ -40,7 +41,7 @@ def report(
 ) -> Path:
     """Write one self-contained HTML file on the given results or files. Several are also compared.
 
-    `operator` is shown where a result has recorded none.
+    `device` and `operator` are shown where a result has recorded none.
     """
     from rfbench.reports.chapter import describe
     from rfbench.reports.html import Letterhead, render
@@ -50,7 +51,9 @@ def report(
     result = _as_result(sources, out)
     letterhead = Letterhead(lab, *(Path(file) if file else None for file in (logo, template)))
     _refuse_to_overwrite(out, filter(None, [letterhead.logo, letterhead.template]))
-    chapters = [describe(part._outcome, part._origin, part.errors, lang, operator) for part in (result, *result._parts)]
+    chapters = [
+        describe(part._outcome, part._origin, part.errors, lang, device, operator) for part in (result, *result._parts)
+    ]
     return write_output(Path(out), render(chapters, lang, letterhead).encode())
 
 

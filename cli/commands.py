@@ -225,6 +225,7 @@ def report(
     columns: Columns = None,
     settings: ImportSettings = None,
     lang: Lang = "en",
+    device: Annotated[str, Option(help="What was measured, where the files do not say.")] = "",
     operator: OperatorName = "",
     lab: Lab = "",
     logo: Logo = None,
@@ -235,7 +236,10 @@ def report(
 
     options = import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
     result = _analyze(files, kind, bench, limit, options)
-    show(f"Report: {api.report(result, out=out, lang=lang, operator=operator, lab=lab, logo=logo, template=template)}")
+    path = api.report(
+        result, out=out, lang=lang, device=device, operator=operator, lab=lab, logo=logo, template=template
+    )
+    show(f"Report: {path}")
     _exit(InputError.exit_status if result.errors else 0)
 
 

@@ -33,6 +33,7 @@ _RESULT_SECTIONS: dict[type, Callable[[Any], list[Section]]] = {
     CaptureOutcome: capture_sections,
     WaterfallOutcome: waterfall_sections,
 }
+_MOST_HEADLINES = 7
 _NAMING_KEYS = ("name", "title", "monitors", "test_points", "checklist", "source")
 _NAMING_COLUMNS = ("setup", "test_point", "study", "trace", "stage", "case", "name")
 _NO_BUDGET = "No uncertainty budget is applied. Readings are compared with limits as they are."
@@ -44,11 +45,16 @@ def result_sections(outcome: Outcome) -> list[Section]:
     return [*own, *findings_sections(replace(outcome, tables=tables))]
 
 
-def describe(outcome: Outcome, origin: Origin, errors: Mapping[str, str], lang: str, operator: str = "") -> Chapter:
+def describe(
+    outcome: Outcome, origin: Origin, errors: Mapping[str, str], lang: str, device: str = "", operator: str = ""
+) -> Chapter:
+    headlines, further = outcome.headlines()[:_MOST_HEADLINES], outcome.headlines()[_MOST_HEADLINES:]
+    headlines += [f"... and {len(further):,} more, under Further results"] if further else []
     run, bench = origin.run, origin.bench
     slips = [[Verbatim(Path(slip.file).name), str(slip.line), slip.message] for slip in outcome.slips]
     budget = outcome.tables.get(BUDGET)
     tracing: dict[str, list[Block]] = {
+        "Further results": list(further),
         "Findings of the audit": [Table(["File", "Line", "Finding"], slips)],
         "Files that could not be used": [Table(["Reason"], [[Verbatim(message)] for message in errors.values()])],
         BUDGET: [as_table(budget)] if budget is not None else [_NO_BUDGET] if run or origin.settings else [],
@@ -67,9 +73,9 @@ def describe(outcome: Outcome, origin: Origin, errors: Mapping[str, str], lang: 
         origin.subject,
         outcome.verdict,
         origin.simulated,
-        outcome.headlines(),
+        headlines,
         cautions,
-        list(_facts(outcome, origin, operator)),
+        list(_facts(outcome, origin, device, operator)),
         [section for section in sections if section.blocks],
         users_names(outcome, origin),
     )
@@ -112,11 +118,11 @@ def _method(origin: Origin, lang: str) -> list[Block]:
     return [*map(Verbatim, texts or filter(None, [type(origin.settings).__doc__])), Table([], rows)]
 
 
-def _facts(outcome: Outcome, origin: Origin, operator: str) -> Iterator[tuple[str, str]]:
+def _facts(outcome: Outcome, origin: Origin, device: str, operator: str) -> Iterator[tuple[str, str]]:
     run = origin.run
     plan = run.plan if run else {}
-    if run:
-        yield "Device", Verbatim(origin.subject) or NOT_RECORDED
+    if (name := plan.get("dut", {}).get("name") or device) or origin.settings:
+        yield "Device", Verbatim(name) or NOT_RECORDED
     if serial := plan.get("dut", {}).get("serial"):
         yield "Serial number", Verbatim(serial)
     yield "Operator", Verbatim(plan.get("operator") or operator) or NOT_RECORDED

@@ -18,7 +18,6 @@ LANGUAGES = ("en", "ja")
 _GAP = re.compile(r"(\{[#=]?\})")
 _NUMBER = r"([-+−]?(?:\d[\d,.e+-]*|inf|nan)(?:°| [kMGmcuµn]?(?:Hz|dB[\w/]*|W|m|s))?)"
 _GAPS = {"{#}": _NUMBER, "{=}": "(.+?)", "{}": "(.+?)"}
-_SEPARATORS = {": ": ": ", "; ": "; ", ", ": "、"}
 _FIRST_STAND_IN = 0xF0000  # a private-use plane
 
 
@@ -73,15 +72,19 @@ class Language:
         if text.lower() in self._words:
             yield self._words[text.lower()]
             return
+        yield from self._in_halves(text, ": ", ": ")
         for pattern, gaps, translation in self._phrases:
             if match := pattern.fullmatch(text):
                 parts = zip(gaps, match.groups(), strict=True)
                 yield translation.format(*(self._translate(part) if gap == "{}" else part for gap, part in parts))
         yield text
-        for separator, translation in _SEPARATORS.items():
-            head, found, rest = text.partition(separator)
-            if found and head.count("(") == head.count(")"):
-                yield self._translate(head) + translation + self._translate(rest)
+        yield from self._in_halves(text, "; ", "; ")
+        yield from self._in_halves(text, ", ", "、")
+
+    def _in_halves(self, text: str, separator: str, translation: str) -> Iterable[str]:
+        head, found, rest = text.partition(separator)
+        if found and head.count("(") == head.count(")"):
+            yield self._translate(head) + translation + self._translate(rest)
 
 
 def _pattern(phrase: str) -> re.Pattern[str]:

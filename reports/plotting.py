@@ -58,7 +58,7 @@ def as_svg(plot: Plot, language: Language) -> str:
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
         }
         if entries:
-            columns = max(1, min(len(entries), 130 // (max(map(cell_len, entries)) + 8)))
+            columns = max(1, min(len(entries), 115 // (max(map(cell_len, entries)) + 9)))
             figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
         svg = io.StringIO()
         figure.savefig(svg, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))

@@ -8,7 +8,17 @@ from rfbench.core.fields import Model, file_key
 from rfbench.core.quantities import format_frequency
 from rfbench.reports.language import Verbatim
 
-_UNITS = {"s": "s", "m": "m", "cm": "cm", "deg": "deg", "db": "dB", "dbm": "dBm", "ohm": "Ω", "ppm": "ppm"}
+_UNITS = {
+    "s": "s",
+    "m": "m",
+    "cm": "cm",
+    "deg": "deg",
+    "db": "dB",
+    "dbm": "dBm",
+    "dbi": "dBi",
+    "ohm": "Ω",
+    "ppm": "ppm",
+}
 _MOST_LISTED = 8
 
 
@@ -34,6 +44,8 @@ def in_words(name: str, value: Any) -> str:
         return "; ".join(words) if len(words) <= _MOST_LISTED else f"{len(words)} in all: {words[0]} … {words[-1]}"
     if isinstance(value, Model) and type(value).__str__ is Model.__str__:
         return ", ".join(f"{key}: {words}" for key, words in settings_rows(value))
+    if isinstance(value, dict) and all(isinstance(key, float) for key in value):
+        return "; ".join(f"{in_words(name, item)} ({format_frequency(key_hz)})" for key_hz, item in value.items())
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, int | float):

@@ -305,3 +305,8 @@ def test_the_guard_band(tmp_path, field, verdict):
         2 * math.sqrt(0.25**2 + 0.5**2 + 0.6**2 / 3 + 0.9**2 / 2 + 3**2 / 6)
     )
     assert found["verdict"] == verdict
+
+
+def test_an_on_site_failure_is_headed_by_the_leakage_and_not_by_a_stronger_ambient(tmp_path):
+    found = summary(tmp_path, "onsite-live")
+    assert (found["verdict"], found["worst"]["upper_bound"], found["peak"]["upper_bound"]) == ("fail", False, True)

@@ -84,6 +84,7 @@ def test_every_kind_of_report_has_a_method_and_reads_in_japanese(tmp_path, kind)
         ("No lock in 2 of 9 captures, first at 539 MHz", "9 回中 2 回で同期外れ（最初は 539 MHz）"),
         ("Place top, front with its back face forward", "top, front の背面をアンテナに向ける"),
         ("Worst BER: 1.0e-04, at top, front", "BER の最悪値: 1.0e-04（top, front）"),
+        ("Lowest MER: 43.1 dB, at 539 MHz", "MER の最小値: 43.1 dB（539 MHz）"),
         ("Nothing known, so it stays", "Nothing known, so it stays"),
     ],
 )

@@ -50,6 +50,8 @@ Kind: 種別
 What: 内容
 Verdict: 判定
 Results: 結果
+Further results: その他の結果
+"... and {#} more, under Further results": "ほか {} 件は「その他の結果」を参照"
 "{=} (lapsed)": "{}（期限切れ）"
 "The calibration of the {} lapsed on {=}.": "{}の校正は {} に期限が切れています。"
 "none yet, as the run is still open": 測定中のため未確定
@@ -185,6 +187,7 @@ feed cable alone: 給電ケーブル単体
 "Margin: {#} under {=}, at {}": "マージン: 許容値 {1} に対して {0} の余裕（{2}）"
 "Margin: {#} over {=}, at {}": "マージン: 許容値 {1} を {0} 超過（{2}）"
 "Margin: at least {#} under {=}, at {}": "マージン: 許容値 {1} に対して {0} 以上の余裕（{2}）"
+"Margin: at most {#} over {=}, at {}": "マージン: 許容値 {1} を最大で {0} 超過の可能性（{2}）"
 Highest field: 最大電界強度
 "Highest in {}": "{}内の最大値"
 "{}, at {}": "{}（{}）"
