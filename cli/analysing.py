@@ -1,0 +1,159 @@
+"""The commands that work on files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from rfbench.cli.endings import conclude, leave
+from rfbench.cli.options import (
+    Columns,
+    Distance,
+    Files,
+    FrequencyUnit,
+    ImportSettings,
+    Json,
+    Kind,
+    Lab,
+    Lang,
+    Logo,
+    OperatorName,
+    OtherBench,
+    OtherLimit,
+    Template,
+    Unit,
+    import_options,
+)
+from rfbench.cli.terminal import Terminal, show
+from rfbench.core.errors import InputError
+from rfbench.core.operator import say
+
+if TYPE_CHECKING:
+    from rfbench.api import Result
+
+app = typer.Typer()
+
+
+@app.command()
+def analyze(
+    files: Files,
+    kind: Kind = None,
+    bench: OtherBench = None,
+    limit: OtherLimit = None,
+    distance: Distance = None,
+    unit: Unit = None,
+    frequency_unit: FrequencyUnit = None,
+    columns: Columns = None,
+    settings: ImportSettings = None,
+    as_json: Json = False,
+) -> None:
+    """Judge runs, analyzer exports and hand-kept logs."""
+    options = import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
+    conclude(_analyze(files, kind, bench, limit, options), as_json)
+
+
+@app.command()
+def report(
+    files: Files,
+    out: Annotated[Path, Option(help="The HTML file to write.")],
+    kind: Kind = None,
+    bench: OtherBench = None,
+    limit: OtherLimit = None,
+    distance: Distance = None,
+    unit: Unit = None,
+    frequency_unit: FrequencyUnit = None,
+    columns: Columns = None,
+    settings: ImportSettings = None,
+    lang: Lang = "en",
+    device: Annotated[str, Option(help="What was measured, where the files do not say.")] = "",
+    operator: OperatorName = "",
+    lab: Lab = "",
+    logo: Logo = None,
+    template: Template = None,
+) -> None:
+    """Write a self-contained HTML report on whatever `analyze` takes."""
+    from rfbench import api
+
+    options = import_options(settings, columns, distance=distance, unit=unit, frequency_unit=frequency_unit)
+    result = _analyze(files, kind, bench, limit, options)
+    path = api.report(
+        result, out=out, lang=lang, device=device, operator=operator, lab=lab, logo=logo, template=template
+    )
+    show(f"Report: {path}")
+    leave(InputError.exit_status if result.errors else 0)
+
+
+@app.command()
+def export(
+    run: Path,
+    out: Annotated[Path, Option(help="A .csv, .xlsx or .parquet file.")],
+    bench: OtherBench = None,
+    limit: OtherLimit = None,
+) -> None:
+    """Write one row for each reading."""
+    from rfbench import api
+
+    show(f"Exported: {api.export(api.analyze(run, bench=bench, limit=limit), out=out)}")
+
+
+@app.command()
+def study(
+    file: Annotated[str, Argument(metavar="STUDY")],
+    out: Annotated[Path | None, Option(help="Also write a report (.html) or a spreadsheet (.xlsx).")] = None,
+    lang: Lang = "en",
+    operator: OperatorName = "",
+    lab: Lab = "",
+    logo: Logo = None,
+    template: Template = None,
+    as_json: Json = False,
+) -> None:
+    """Work out sharing, cascade, C/N and exposure studies."""
+    from rfbench import api
+
+    result = api.study(file)
+    if out is not None and out.suffix.lower() == ".html":
+        say(
+            f"Written: {api.report(result, out=out, lang=lang, operator=operator, lab=lab, logo=logo, template=template)}"
+        )
+    elif out is not None:
+        say(f"Written: {api.export(result, out=out)}")
+    conclude(result, as_json)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # a quantity may begin with a minus
+def convert(
+    quantity: Annotated[str, Argument(help="Such as '110 dBuV', '-64.4 dBm/MHz' or '46.2 dBuV/m at 3 m'.")],
+    unit: Annotated[str, Argument(help="Such as dBm, 'dBuV EMF', 'dBm/100 kHz' or 'uV/m at 10 m'.")],
+    impedance: str | None = None,
+    distance: str | None = None,
+    bandwidth: str | None = None,
+    antenna: Annotated[str | None, Option(help="A receiving antenna's factor or gain.")] = None,
+    frequency: str | None = None,
+) -> None:
+    """Convert a level or a field."""
+    from rfbench import api
+
+    known = {
+        "impedance": impedance,
+        "distance": distance,
+        "bandwidth": bandwidth,
+        "antenna": antenna,
+        "frequency": frequency,
+    }
+    value = api.convert(quantity, unit, **known)
+    show(f"{value:.2f} {unit}" if unit.lower().startswith("db") else f"{value:.5g} {unit}")
+
+
+def _analyze(
+    files: list[Path], kind: str | None, bench: str | None, limit: str | None, options: dict[str, Any]
+) -> "Result":
+    from rfbench import api
+
+    with Terminal() as terminal:
+        result = api.analyze(
+            *files, procedure=kind, bench=bench, limit=limit, options=options, on_progress=terminal.show_progress
+        )
+    for message in result.errors.values():
+        say(message)
+    return result
