@@ -21,6 +21,7 @@ from rfbench.core.errors import InputError, KeyedError, suggest
 from rfbench.core.fields import Model
 from rfbench.core.quantities import split_quantity
 from rfbench.core.shipped import relative_to
+from rfbench.core.text import plain
 
 KINDS: dict[str, type[Study]] = {
     kind.kind_name: kind
@@ -65,9 +66,10 @@ class _Book:
         self.simulated = False
 
     def add(self, entry: Document) -> None:
-        kind = str(entry.data.get("kind"))
+        kind = plain(str(entry.data.get("kind") or ""))
         if kind not in KINDS:
-            raise KeyedError("kind", f"there is no study of the kind {kind}. {suggest(kind, KINDS)}")
+            problem = f"there is no study of the kind {kind}" if kind else "this key is missing"
+            raise KeyedError("kind", f"{problem}. {suggest(kind, KINDS)}")
         sheet = Sheet(figures={"kind": kind})
         data = {key: self._resolve(entry, key, sheet) for key in entry.data if key != "sweep"}
         key, values = _sweep(entry.data.get("sweep"))

@@ -5,6 +5,7 @@ Run on Linux or macOS: python benchmarks/rehearsal.py
 """
 
 import functools
+import math
 import resource
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from pathlib import Path
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+from rfbench.api import formulas
 from support import COMMAND, SMALL, Person, rehearse, variant
 from truth import true_fields_dbuv_m
 
@@ -51,6 +53,13 @@ def large_report(folder: Path) -> None:
     print(f"report of {len(run.table):,} points: {wall_s:.1f} s, {size_mb:.2f} MB")
 
 
+def monte_carlo() -> None:
+    """A thousand trials of about a thousand sources."""
+    started_s = time.perf_counter()
+    formulas.aggregate_dbm(-60, 1000 / (math.pi * 1e6), (10, 1000), 1000, spread_db=5)
+    print(f"a million source draws: {time.perf_counter() - started_s:.2f} s")
+
+
 def accuracy(folder: Path) -> None:
     errors_db = []
     for seed in range(SCENES):
@@ -67,4 +76,5 @@ if __name__ == "__main__":
         demo(Path(scratch))
         scaling(Path(scratch))
         large_report(Path(scratch))
+        monte_carlo()
         accuracy(Path(scratch))
