@@ -48,6 +48,8 @@ def report(
     from rfbench.reports.language import check_language
 
     check_language(lang)
+    if Path(out).suffix.lower() in (".pdf", ".xlsx", ".csv", ".docx"):
+        raise InputError(f"{out}: a report is HTML, so end the name in .html. For a PDF, print that from a browser.")
     result = _as_result(sources, out)
     letterhead = Letterhead(lab, *(Path(file) if file else None for file in (logo, template)))
     _refuse_to_overwrite(out, filter(None, [letterhead.logo, letterhead.template]))

@@ -46,9 +46,9 @@ class _View:
         try:
             with read_run(self._run) as reader:
                 info = reader.info()
-            if info != self._drawn_from:
+            if (seen := (info, self._live.is_silent(info))) != self._drawn_from:
                 result = analyze_run(self._run)
-                self._state, self._drawn_from = self._live.live_state(result._outcome, result._origin, self._lang), info
+                self._state, self._drawn_from = self._live.live_state(result._outcome, result._origin, self._lang), seen
         except InputError as error:
             self._state, self._drawn_from = self._live.notice(str(error), self._lang), None
 

@@ -87,7 +87,10 @@ class ThreeAxisScan(LeakageScan):
     @model_validator(mode="after")
     def _check_peak_search(self) -> Self:
         if self.peak_search_deg is not None and not self.peak_search_deg < self.angle_step_deg <= _COARSEST_DEG:
-            raise KeyedError("peak_search", f"must be finer than angle_step, and that at most {_COARSEST_DEG:g} deg.")
+            raise KeyedError(
+                "peak_search",
+                f"must be finer than angle_step, and needs an angle_step of {_COARSEST_DEG:g} deg or less.",
+            )
         return self
 
     def measure(self, run: Run) -> None:

@@ -95,6 +95,7 @@ class Run:
                 return read()
 
         data = self.attempt(take)
+        self._publish_progress_if_due()  # a step may take many readings
         self._writer.add_reading(self.time_s, kind, point, data)
         if self._needs_snapshot:  # the settings under which the first reading was taken
             self._writer.set("instruments", self._station.describe())
@@ -113,8 +114,7 @@ class Run:
         self._has_worked = False
         if self._on_progress is not None:
             self._on_progress(self._progress())
-        if time.time() - self._published_at_s > _PUBLISHING_INTERVAL_S:
-            self._publish_progress()
+        self._publish_progress_if_due()
 
     def confirm(self, request: Request, kind: str = "operator") -> None:
         asked_s = self.clock.now()
@@ -203,6 +203,7 @@ class Run:
             try:
                 self._station.connect()
                 on_connected()
+                self._publish_progress()
                 for warning in self.bench.lapsed_calibrations(self.instruments):
                     self.warn(warning)
                 self._station.prepare()
@@ -241,6 +242,10 @@ class Run:
         worked_s = self.clock.now() - self._working_since_s
         left_s = worked_s / self._steps_worked * (self._steps - self._steps_done) if self._steps_worked else None
         return Progress(self._steps_done, self._steps, left_s)
+
+    def _publish_progress_if_due(self) -> None:
+        if time.time() - self._published_at_s > _PUBLISHING_INTERVAL_S:
+            self._publish_progress()
 
     def _publish_progress(self, waiting_for: str = "") -> None:
         self._published_at_s = time.time()

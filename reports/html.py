@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from jinja2 import nodes
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
-from rfbench.core.errors import InputError
+from rfbench.core.errors import InputError, suggest
 from rfbench.core.text import decode, read_bytes
 from rfbench.reports.document import Chapter
 from rfbench.reports.language import Language, Verbatim
@@ -32,11 +33,17 @@ def render(chapters: Sequence[Chapter], lang: str, letterhead: Letterhead) -> st
     context = {"lab": letterhead.lab, "logo": letterhead.logo and _as_data_url(letterhead.logo)}
     if own is None:
         return fill("report.html", chapters, lang, **context)
+    environment, source = _environment(chapters, lang), decode(read_bytes(own))
     try:
-        return _environment(chapters, lang).from_string(decode(read_bytes(own))).render(context)
-    except (jinja2.TemplateError, TypeError, ValueError, ArithmeticError) as error:
+        template = environment.from_string(source)
+        page = template.render(context)
+    except (jinja2.TemplateError, AttributeError, TypeError, ValueError, ArithmeticError) as error:
         line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
         raise InputError(f"{own}{line}: {error}. Correct the template.") from None
+    blocks = environment.get_template("report.html").blocks
+    if environment.parse(source).find(nodes.Extends) and (strays := template.blocks.keys() - blocks.keys()):
+        raise InputError(f"{own}: a report has no block {min(strays)}. {suggest(min(strays), blocks)}")
+    return page
 
 
 def fill(template: str, chapters: Sequence[Chapter], lang: str, **context: Any) -> str:

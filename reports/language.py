@@ -73,12 +73,12 @@ class Language:
             yield self._words[text.lower()]
             return
         yield from self._in_halves(text, ": ", ": ")
+        yield from self._in_halves(text, "; ", "; ")
         for pattern, gaps, translation in self._phrases:
-            if match := pattern.fullmatch(text):
+            if (match := pattern.fullmatch(text)) and not any(map(_closes_a_bracket_first, match.groups())):
                 parts = zip(gaps, match.groups(), strict=True)
                 yield translation.format(*(self._translate(part) if gap == "{}" else part for gap, part in parts))
         yield text
-        yield from self._in_halves(text, "; ", "; ")
         yield from self._in_halves(text, ", ", "、")
 
     def _in_halves(self, text: str, separator: str, translation: str) -> Iterable[str]:
@@ -89,6 +89,10 @@ class Language:
 
 def _pattern(phrase: str) -> re.Pattern[str]:
     return re.compile("".join(_GAPS.get(part, re.escape(part)) for part in _GAP.split(phrase)))
+
+
+def _closes_a_bracket_first(text: str) -> bool:
+    return ")" in text.partition("(")[0]
 
 
 def _english_left(text: str) -> int:

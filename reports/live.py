@@ -14,6 +14,11 @@ from rfbench.reports.html import fill
 from rfbench.reports.provenance import events_table
 
 _LATEST_EVENTS = 5
+_PATIENCE_S = 60
+_SILENCE = (
+    "Nothing has been heard for over a minute. "
+    "If the run is no longer going, RF may be on: use rfbench safe, then rfbench resume."
+)
 
 
 def live_page(name: str, state: str, lang: str) -> str:
@@ -39,6 +44,11 @@ def live_state(outcome: Outcome, origin: Origin, lang: str) -> str:
     )
 
 
+def is_silent(run: RunInfo) -> bool:
+    """A killed run looks like one that waits."""
+    return time.time() - float(run.progress.get("at_epoch_s", 0)) > _PATIENCE_S
+
+
 def _has_ended(run: RunInfo) -> bool:
     return bool(run.events) and run.events[-1].kind in ("safe", "unsafe")
 
@@ -55,5 +65,7 @@ def _status(run: RunInfo) -> Iterator[str]:
         yield f"{format_duration(progress['time_left_s'])} of bench time left"
     if progress.get("waiting_for"):
         yield f"Waiting for the operator: {progress['waiting_for']}"
-    if progress:  # a killed run looks like a slow one, but for this
+    if is_silent(run):
+        yield _SILENCE
+    if progress:
         yield f"Last heard from at {time.strftime('%H:%M:%S', time.localtime(progress['at_epoch_s']))}"

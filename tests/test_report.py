@@ -85,6 +85,7 @@ def test_every_kind_of_report_has_a_method_and_reads_in_japanese(tmp_path, kind)
         ("Place top, front with its back face forward", "top, front の背面をアンテナに向ける"),
         ("Worst BER: 1.0e-04, at top, front", "BER の最悪値: 1.0e-04（top, front）"),
         ("Lowest MER: 43.1 dB, at 539 MHz", "MER の最小値: 43.1 dB（539 MHz）"),
+        ("BS-16 (2510.18 MHz); BS-18 (2548.54 MHz)", "BS-16（2510.18 MHz）; BS-18（2548.54 MHz）"),
         ("Nothing known, so it stays", "Nothing known, so it stays"),
     ],
 )
@@ -128,6 +129,8 @@ def test_a_lab_has_its_name_logo_and_template(tmp_path):
     [
         ("template", "\n{% if %}", r"own\.txt, line 2"),
         ("template", "{{ nothing }}", "'nothing' is undefined"),
+        ("template", "{{ chapters | svg }}", "Correct the template"),
+        ("template", '{% extends "report.html" %}{% block foter %}{% endblock %}', "Did you mean footer"),
         ("logo", "words", "a logo is a PNG"),
         ("lang", "", "no reports in the language"),
     ],

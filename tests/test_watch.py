@@ -74,3 +74,12 @@ def test_every_procedure_can_be_shown_when_it_has_barely_begun(tmp_path, plan, s
             database.execute("DELETE FROM readings")
     with api.watch(run) as address:
         assert "The run was cut short" in fetch(address)[1]
+
+
+def test_a_run_that_has_gone_silent_points_to_the_safe_state(tmp_path):
+    run = rehearse(tmp_path).path
+    with contextlib.closing(sqlite3.connect(run)) as database, database:  # as a kill would have left it
+        database.execute("DELETE FROM events WHERE kind IN ('end', 'safe')")
+        database.execute("UPDATE meta SET value = json_set(value, '$.at_epoch_s', 1e9) WHERE key = 'progress'")
+    with api.watch(run) as address:
+        assert "RF may be on: use rfbench safe" in fetch(address)[1]

@@ -1,16 +1,15 @@
 """Leakage scans kept as a long table, or as a wide one with a column for each angle, face or channel."""
 
-import itertools
 import re
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from rfbench.analysis.fields import distance_gain_db, received_field_dbuv_m
-from rfbench.analysis.leakage import PLACES, LeakageOutcome, judge_scan, locate
+from rfbench.analysis.leakage import PLACES, LeakageOutcome, judge_scan
 from rfbench.analysis.logs.common import FREQUENCY, SETUP, Import, present
+from rfbench.analysis.logs.coverage import audit_coverage
 from rfbench.analysis.readers.cells import Row, is_numeric
 from rfbench.analysis.readers.headings import Heading
 from rfbench.analysis.readers.log import Column, Log
@@ -47,7 +46,6 @@ _WORDS = {
     },
 }  # fmt: skip
 _COORDINATES = ("frequency_hz", "polarization", *PLACES)
-_MOST_MISSING_LISTED = 50
 
 
 def read_leakage_log(source: Import) -> LeakageOutcome:
@@ -64,7 +62,7 @@ def read_leakage_log(source: Import) -> LeakageOutcome:
     distance_m, warnings = source.distance_m("The readings are", says_3_m)
     table["field_dbuv_m"] = _fields_dbuv_m(table, source) + distance_gain_db(distance_m)
     table["noise_dbuv_m"] += distance_gain_db(distance_m)
-    missing = _audit_grid(log, table[~table.refined] if "refined" in table else table)
+    doubts, gaps = audit_coverage(log, table, list(_COORDINATES))
     noise = table.groupby("frequency_hz").noise_dbuv_m.max().dropna().reset_index()
     if noise.empty:
         warnings.append("The log has no noise floor, so the site's validity is not shown.")
@@ -74,10 +72,10 @@ def read_leakage_log(source: Import) -> LeakageOutcome:
         noise.rename(columns={"noise_dbuv_m": "field_dbuv_m"}).assign(status="ok"),
         source.limit_as(EmissionLimit) or _limit_of_columns(table),
         source.options.channel_bandwidth_hz or SATELLITE_CHANNEL_HZ,
-        doubts=[f"The scan lacks {missing:,} of its points."] if missing else [],
+        doubts=doubts,
         bands={name: [plan.channels[channel] for channel in band] for name, band in plan.bands.items()},
     )
-    return replace(outcome, slips=log.slips, warnings=[*outcome.warnings, *warnings])
+    return replace(outcome, slips=log.slips, warnings=[*outcome.warnings, *gaps, *warnings])
 
 
 def _long_column(log: Log) -> dict[int, tuple[dict[str, Any], str]]:
@@ -200,46 +198,3 @@ def _limit_of_columns(table: pd.DataFrame) -> EmissionLimit | None:
     limits = table.dropna(subset="limit_dbuv_m").groupby("frequency_hz").limit_dbuv_m.min()
     ranges = [{"from": f"{hz} Hz", "to": f"{hz} Hz", "field": f"{value} dBuV/m"} for hz, value in limits.items()]
     return EmissionLimit.model_validate({"name": "the log's limit", "ranges": ranges}) if ranges else None
-
-
-def _audit_grid(log: Log, table: pd.DataFrame) -> int:
-    """Report the points that a full grid would have. Returns how many are missing."""
-    names = [name for name in _COORDINATES if name in table and name != "setup"]
-    missing = 0
-    for _, part in table.groupby("setup") if "setup" in table else [("", table)]:
-        axes = {name: list(part[name].unique()) for name in names}
-        if not log.exported:
-            axes |= _expected_axes(axes)
-        size = int(np.prod([len(values) for values in axes.values()], dtype=float))
-        if size > 4 * len(part):  # not a grid, but a list of chosen readings such as each channel's maximum
-            continue
-        have = set(part[names].itertuples(index=False, name=None))
-        absent = [
-            dict(zip(names, point, strict=True)) for point in itertools.product(*axes.values()) if point not in have
-        ]
-        missing += len(absent)
-        for point in absent[:_MOST_MISSING_LISTED]:
-            alike = sum((part[name] == value).astype(int) for name, value in point.items())
-            log.slip(
-                int(part.line.iloc[np.argmax(alike)]),
-                "missing",
-                f"near here, there is no reading at {locate(point)}.",
-            )
-    return missing
-
-
-def _expected_axes(axes: dict[str, list[Any]]) -> dict[str, list[Any]]:
-    """An angle or a channel that is missing everywhere shows only as a gap in its series."""
-    expected = {}
-    if len(angles_deg := sorted(axes.get("angle_deg", []))) > 3:
-        step_deg = float(np.median(np.diff(angles_deg)))
-        series = [round(angles_deg[0] + step * step_deg, 6) for step in range(round(360 / step_deg))]
-        is_regular = set(angles_deg) <= {*series, angles_deg[0] + 360}
-        if is_regular:
-            is_full_turn = len(angles_deg) > 0.75 * len(series)
-            expected["angle_deg"] = [angle for angle in series if is_full_turn or angle <= angles_deg[-1]]
-    known_hz, own_hz = list(shipped_channel_plan("satellite-if").channels.values()), axes["frequency_hz"]
-    between_hz = [hz for hz in known_hz if min(own_hz) <= hz <= max(own_hz)]
-    if set(own_hz) <= set(known_hz) and len(own_hz) >= 0.75 * len(between_hz):
-        expected["frequency_hz"] = between_hz
-    return expected

@@ -60,6 +60,7 @@ the file can no longer be read: ファイルを読み込めません
 "{#} in {} of bench time": "{} 点（所要時間 {}）"
 "{#} h {#} min": "{} 時間 {} 分"
 "{#} min {#} s": "{} 分 {} 秒"
+"{#} s": "{} 秒"
 "motion {}": "移動 {}"
 "settling {}": "整定 {}"
 "sweeps {}": "掃引 {}"
@@ -86,6 +87,7 @@ the file can no longer be read: ファイルを読み込めません
 "{} of bench time left": "残り {}"
 "Waiting for the operator: {}": "測定者の操作待ち: {}"
 "Last heard from at {=}": "最終更新 {}"
+"Nothing has been heard for over a minute. If the run is no longer going, RF may be on: use rfbench safe, then rfbench resume.": 1 分以上更新がありません。測定が止まっている場合は RF が出力されたままの可能性があります。rfbench safe の後に rfbench resume を実行してください。
 The run has finished.: 測定は完了しました。
 So far: 途中経過
 "The connection to rfbench watch is lost. This is the last state that it sent.": rfbench watch との接続が切れました。最後に受信した状態を表示しています。
@@ -108,7 +110,7 @@ All readings were taken.: 全点の測定を終えた。
 The bench was made safe.: 測定系を安全状態にした。
 "Stopped by {=}.": "{} により停止した。"
 "Confirm: {=}": "確認: {}"
-"{=} was reconnected and its settings restored.": "{} に再接続し、設定を復元した。"
+"{} was reconnected and its settings restored.": "{} に再接続し、設定を復元した。"
 "{}, {#} from the antenna": "{}（アンテナから {}）"
 "Mount {=} with its {=} axis vertical": "{} を {} 軸が鉛直になるように設置"
 "Place {=} with its {} face forward": "{} の{}をアンテナに向ける"
@@ -367,6 +369,10 @@ Margin to the mask: スペクトルマスクに対するマージン
 the limit's own distance: 許容値の規定距離
 "The log has no noise floor, so the site's validity is not shown.": 記録にノイズフロアがないため、測定環境の妥当性は示されていません。
 "The scan lacks {#} of its points.": "測定点が {} 点欠けています。"
+"The log covers only {#} of the 6 faces.": "記録には 6 面のうち {} 面しかありません。"
+"The log covers only {#} of the 3 axes.": "記録には 3 軸のうち {} 軸しかありません。"
+"The log covers only 1 of the 2 polarizations.": 記録には片方の偏波しかありません。
+"The log's angles leave {#} of the turn unread.": "1 回転のうち {} の範囲が測定されていません。"
 "near here, there is no reading at {}.": "この付近に {} の測定値がありません。"
 "the BER is 0 with {}, so the row counts as unlocked.": "BER が 0 で{}のため、同期外れとして扱います。"
 no MER: MER なし
@@ -486,8 +492,11 @@ ranges: 適用範囲
 range: 範囲
 from: 下端
 to: 上端
-above: 上側
-below: 下側
+above: 下端（超）
+"power tolerance: above": 空中線電力の許容偏差（上限）
+below: 上端（未満）
+"power tolerance: below": 空中線電力の許容偏差（下限）
+Peak (MHz): ピーク周波数（MHz）
 eirp: EIRP
 bandwidth: 帯域幅
 detector: 検波方式
@@ -613,7 +622,6 @@ entered: 手入力項目
 shielding: 遮蔽効果
 min shielding: 遮蔽効果の下限
 is lower bound: 下限値
-power tolerance: 空中線電力の許容偏差
 frequency tolerance: 周波数の許容偏差
 case: 条件
 measured radio c/n: 無線区間 C/N の測定値
