@@ -78,7 +78,7 @@ def resume(
     path = Path(run)
     with read_run(path) as reader:
         complete = reader.info().complete
-    if complete and not Path(f"{path}-wal").exists():
+    if complete and not any(Path(f"{path}{side}").exists() for side in ("-wal", "-shm", "-journal", ".lock")):
         return analyze_run(path)
     with RunWriter(path) as writer:
         with read_run(path) as reader:

@@ -125,7 +125,7 @@ def one_run(folder, seed):
     else:
         raise AssertionError("the run never ended")
     (check_leakage if job is LEAKAGE else check_du)(api.analyze(run), scene)
-    assert [path.name for path in folder.glob("a.run*")] == ["a.run"]
+    assert (files := [path.name for path in folder.glob("a.run*")]) == ["a.run"], f"side files were left: {files}"
     return tally + collections.Counter({"faults met": len(events(run, "fault"))})
 
 
@@ -143,7 +143,7 @@ def check_leakage(result, scene):
 
 def check_du(result, scene):
     found = result.summary()["thresholds"]
-    assert len(found) == 2
+    assert len(found) == 2, "a threshold was lost"
     for threshold in found:
         assert threshold["du_db"] is not None, result.summary()["doubts"]
         assert abs(threshold["du_db"] - true_threshold_db(scene, threshold["wanted_hz"])) < 0.3, "a wrong threshold"

@@ -208,3 +208,10 @@ def test_a_receiver_that_goes_deaf_during_a_search_gives_no_threshold(tmp_path):
     result = rehearse(tmp_path, "du-sweep", "conducted", {"wanted.channels": "[34]", "dwell": "2 s"}, scene=scene)
     assert (result.verdict, result.summary()["thresholds"][0]["du_db"]) == ("inconclusive", None)
     assert "lost lock for good" in result.summary()["doubts"][0]
+
+
+def test_resume_tidies_up_after_a_kill_at_the_very_end(tmp_path):
+    run = rehearse(tmp_path).path
+    run.with_name(f"{run.name}.lock").touch()
+    assert api.resume(run).verdict == "pass"
+    assert list(tmp_path.iterdir()) == [run]
