@@ -4,18 +4,19 @@ and the accuracy of scans against their scenes' truth.
 Run on Linux or macOS: python benchmarks/rehearsal.py
 """
 
-import functools
 import math
 import resource
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+from rfbench import api
 from rfbench.api import formulas
 from support import COMMAND, SMALL, Person, rehearse, variant
 from truth import true_fields_dbuv_m
@@ -34,15 +35,25 @@ def demo(folder: Path) -> None:
     print(f"demo: {time.perf_counter() - started_s:.1f} s, {peak_mb(resource.RUSAGE_CHILDREN):.0f} MB")
 
 
-def scaling(folder: Path) -> None:
+def scan(folder: Path, angle_step: str) -> str:
     """The runner's memory is read at its last step, ahead of the analysis."""
-    for step in ("15 deg", "1.5 deg"):
-        peaks_mb, started_s = {}, time.perf_counter()
-        watch = functools.partial(lambda peaks, progress: peaks.update(last=peak_mb()), peaks_mb)
-        summary = rehearse(folder, overrides={"angle_step": step}, on_progress=watch, operator=Person()).summary()
-        wall_s = time.perf_counter() - started_s
-        speed = f"{summary['bench_time_s'] / wall_s:.0f} times faster than its bench time"
-        print(f"{summary['points']:,} points: {wall_s:.1f} s, {speed}, runner {peaks_mb['last']:.0f} MB")
+    runner_mb, started_s = [0.0], time.perf_counter()
+
+    def watch(progress: api.Progress) -> None:
+        if progress.done == progress.total:
+            runner_mb[0] = peak_mb()
+
+    summary = rehearse(folder, overrides={"angle_step": angle_step}, on_progress=watch, operator=Person()).summary()
+    wall_s = time.perf_counter() - started_s
+    speed = f"{summary['bench_time_s'] / wall_s:.0f} times faster than its bench time"
+    return f"{summary['points']:,} points: {wall_s:.1f} s, {speed}, runner {runner_mb[0]:.0f} MB"
+
+
+def scaling(folder: Path) -> None:
+    """Each in a new process, as peak memory never falls."""
+    for angle_step in ("15 deg", "1.5 deg", "15 deg"):
+        with ProcessPoolExecutor(1) as pool:
+            print(pool.submit(scan, folder, angle_step).result())
 
 
 def large_report(folder: Path) -> None:

@@ -80,7 +80,7 @@ class ScpiInstrument(SimulatedInstrument):
         replies = []
         for header, arguments in syntax.units(message):
             try:
-                reply = self._execute(header, arguments)
+                reply = self._execute(header, list(arguments))
             except CommandError as error:
                 self.report(error)
             else:

@@ -111,13 +111,18 @@ class Server:
 
 def _turn(servers: Sequence[Server], now_s: float, wait_s: float, *others: socket.socket) -> list[socket.socket]:
     """Serve whatever is ready within `wait_s` of real time, and return the sockets that were."""
-    connections = [connection for server in servers for connection in server.connections]
-    sockets = [*others, *(server.listener for server in servers), *(connection.socket for connection in connections)]
-    due = [connection.socket for connection in connections if connection.next_send_s <= now_s + 1e-9]
-    readable, writable, _ = select.select(sockets, due, [], wait_s)
-    if writable or readable != list(others):
-        for server in servers:
-            server.serve(readable)
+    owners: dict[socket.socket, Server | None] = dict.fromkeys(others)
+    due = []
+    for server in servers:
+        owners[server.listener] = server
+        for connection in server.connections:
+            owners[connection.socket] = server
+            if connection.next_send_s <= now_s + 1e-9:
+                due.append(connection.socket)
+    readable, writable, _ = select.select(owners, due, [], wait_s)
+    for owner in dict.fromkeys([owners[ready] for ready in readable + writable]):
+        if owner is not None:
+            owner.serve(readable)
     return readable + writable
 
 
@@ -159,7 +164,7 @@ class TurnTakingClock:
     def wait_readable(self, connection: socket.socket, timeout_s: float) -> bool:
         deadline_s = self.now() + timeout_s
         while self.now() <= deadline_s:
-            due_s = min((c.next_send_s for server in self._servers for c in server.connections), default=math.inf)
+            due_s = min([c.next_send_s for server in self._servers for c in server.connections], default=math.inf)
             ready = _turn(self._servers, self.now(), _DELIVERY_S if due_s == math.inf else 0.002, connection)
             if connection in ready:
                 return True

@@ -38,6 +38,8 @@ def _separators(text: str, wanted: str) -> Iterator[int]:
 
 
 def message_end(text: str) -> int | None:
+    if "#" not in text:  # only a block can hold a line feed
+        return end if (end := text.find("\n")) >= 0 else None
     return next(_separators(text, "\n"), None)
 
 
@@ -46,9 +48,10 @@ def split(text: str, separator: str) -> list[str]:
     return [text[start + 1 : end].strip() for start, end in zip(cuts, cuts[1:], strict=False)]  # noqa: RUF007
 
 
-def units(message: str) -> Iterator[tuple[str, list[str]]]:
-    """Each command's header from the root, and its arguments."""
-    path = ""
+@functools.lru_cache(256)
+def units(message: str) -> list[tuple[str, list[str]]]:
+    """Each command's header from the root, and its arguments. A scan repeats its messages."""
+    path, found = "", []
     for unit in filter(None, split(message, ";")):
         header, *rest = unit.split(None, 1)
         header = header.upper()
@@ -56,7 +59,8 @@ def units(message: str) -> Iterator[tuple[str, list[str]]]:
             header = f"{path}:{header}"
         if header[0] == ":":
             path = header.rpartition(":")[0]
-        yield header, split(rest[0], ",") if rest else []
+        found.append((header, split(rest[0], ",") if rest else []))
+    return found
 
 
 def short_form(word: str) -> str:
@@ -83,6 +87,7 @@ def only(arguments: list[str]) -> str:
     return arguments[0]
 
 
+@functools.lru_cache(256)
 def number(argument: str, unit: str = "") -> float:
     match = _NUMBER.fullmatch(argument.upper())
     if not match:
