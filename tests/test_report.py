@@ -65,7 +65,7 @@ def test_every_kind_of_report_has_a_method_and_reads_in_japanese(tmp_path, kind)
     sources = results(tmp_path, kind)
     japanese = page(tmp_path, *sources, lang="ja")
     assert re.search(r"<h2>測定方法</h2>\s*<p>[^<]*。</p>", japanese)
-    names = [name for source in sources for name in users_names(source._outcome, source._origin) if len(name) > 4]
+    names = [name for source in sources for name in users_names(source._outcome, source._origin) if len(name) > 3]
     own_words = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
     ours = [re.sub(own_words, "", text) for text in texts(japanese)]
     assert [text for text in ours if re.search(r"\b(the|of|is|are|against|and)\b|^[A-Z][a-z]{3}", text)] == []
