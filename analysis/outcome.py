@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 Verdict = Literal["pass", "fail", "inconclusive", "none"]
+CUT_SHORT = "The run was cut short. Resume it to finish it."
 _BY_WEIGHT: tuple[Verdict, ...] = ("none", "pass", "inconclusive", "fail")
 
 

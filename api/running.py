@@ -13,7 +13,7 @@ from rfbench.api.stored import analyze_run
 from rfbench.core.documents import Document
 from rfbench.core.operator import Operator, Progress
 from rfbench.core.runfile import RunInfo, read_run
-from rfbench.core.runwriter import RunWriter
+from rfbench.core.runwriter import RunWriter, has_side_files
 from rfbench.core.shipped import shipped_or_own
 from rfbench.procedures.runner import Run
 from rfbench.sims.scene import Scene
@@ -78,7 +78,7 @@ def resume(
     path = Path(run)
     with read_run(path) as reader:
         complete = reader.info().complete
-    if complete and not any(Path(f"{path}{side}").exists() for side in ("-wal", "-shm", "-journal", ".lock")):
+    if complete and not has_side_files(path):
         return analyze_run(path)
     with RunWriter(path) as writer:
         with read_run(path) as reader:

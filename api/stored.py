@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rfbench.analysis.origin import Origin
-from rfbench.analysis.outcome import doubted
+from rfbench.analysis.outcome import CUT_SHORT, doubted
 from rfbench.analysis.uncertainty import with_uncertainty
 from rfbench.api.inputs import Inputs, Source, load_bench, new_loader
 from rfbench.api.results import Result
@@ -29,7 +29,7 @@ def analyze_run(path: Path, bench: Source | None = None, limit: Source | None = 
     noted = dict.fromkeys(event.message for event in info.events if event.kind == "warning")
     outcome = replace(outcome, warnings=[*outcome.warnings, *noted])
     if not info.complete and not outcome.doubts:
-        outcome = doubted(outcome, "The run was cut short. Resume it to finish it.")
+        outcome = doubted(outcome, CUT_SHORT)
     plan = inputs.plan
     return Result(
         outcome, Origin(plan.title, plan.subject, plan.name, [path], info, plan, inputs.bench, info.simulated)

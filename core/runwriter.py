@@ -25,12 +25,24 @@ def timestamp() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
+def _journals(run: Path) -> list[Path]:
+    return [Path(f"{run}-{side}") for side in ("wal", "shm", "journal")]
+
+
+def _lock_file(run: Path) -> Path:
+    return Path(f"{run.resolve()}.lock")
+
+
+def has_side_files(run: Path) -> bool:
+    return any(file.exists() for file in (*_journals(run), _lock_file(run)))
+
+
 class RunWriter:
     """The one writer of a run. Entering it takes a lock that dies with the process."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._lock = filelock.FileLock(f"{path.resolve()}.lock")
+        self._lock = filelock.FileLock(_lock_file(path))
         self._database: sqlite3.Connection | None = None
         self._pending: list[tuple[str, tuple[Any, ...]]] = []
         self._synced_at_s = 0.0
@@ -89,12 +101,8 @@ class RunWriter:
         meta = {"complete": False, "started": timestamp(), "versions": versions, "instruments": {}, **meta}
         draft = Path(f"{self.path}.new")
         with self._storing():
-            for stale in (
-                str(draft),
-                f"{draft}-journal",
-                *(f"{self.path}-{side}" for side in ("wal", "shm", "journal")),
-            ):
-                Path(stale).unlink(missing_ok=True)
+            for stale in (draft, Path(f"{draft}-journal"), *_journals(self.path)):
+                stale.unlink(missing_ok=True)
             try:
                 with contextlib.closing(sqlite3.connect(draft)) as database, database:
                     database.executescript(f"BEGIN; {SCHEMA}")

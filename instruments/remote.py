@@ -28,6 +28,11 @@ _CURES = {
 }
 
 
+def _as_block(data: bytes) -> bytes:
+    """Data is logged with a header, so that a replay can send it as it stands."""
+    return b"#9%09d" % len(data) + data
+
+
 class Remote(Instrument):
     models: ClassVar[str]
     """A pattern that the instrument's identity must contain."""
@@ -139,11 +144,8 @@ class Remote(Instrument):
         return self._exchange(message, lambda: self.link.query(message, timeout_s)).decode("latin-1")
 
     def query_block(self, message: str) -> bytes:
-        """Logged with a header, so that a replay can send it as it stands."""
-
         def exchange() -> bytes:
-            data = self.link.query_block(message, self.entry.timeout_s)
-            return b"#9%09d" % len(data) + data
+            return _as_block(self.link.query_block(message, self.entry.timeout_s))
 
         return self._exchange(message, exchange)[11:]
 
@@ -153,7 +155,7 @@ class Remote(Instrument):
         def exchange() -> bytes:
             nonlocal text, data
             text, data = self.link.query_with_block(message, self.entry.timeout_s + extra_s)
-            return text if data is None else b"%s;#9%09d%s" % (text, len(data), data)
+            return text if data is None else text + b";" + _as_block(data)
 
         self._exchange(message, exchange)
         return text.decode("latin-1"), data

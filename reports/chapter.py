@@ -48,16 +48,16 @@ def result_sections(outcome: Outcome) -> list[Section]:
 def describe(
     outcome: Outcome, origin: Origin, errors: Mapping[str, str], lang: str, device: str = "", operator: str = ""
 ) -> Chapter:
-    headlines, further = outcome.headlines()[:_MOST_HEADLINES], outcome.headlines()[_MOST_HEADLINES:]
+    lines = outcome.headlines()
+    headlines, further = lines[:_MOST_HEADLINES], lines[_MOST_HEADLINES:]
     headlines += [f"... and {len(further):,} more, under Further results"] if further else []
     run, bench = origin.run, origin.bench
     slips = [[Verbatim(Path(slip.file).name), str(slip.line), slip.message] for slip in outcome.slips]
-    budget = outcome.tables.get(BUDGET)
     tracing: dict[str, list[Block]] = {
         "Further results": list(further),
         "Findings of the audit": [Table(["File", "Line", "Finding"], slips)],
         "Files that could not be used": [Table(["Reason"], [[Verbatim(message)] for message in errors.values()])],
-        BUDGET: [as_table(budget)] if budget is not None else [_NO_BUDGET] if run or origin.settings else [],
+        BUDGET: _uncertainty(outcome, origin),
         "Instruments": [*provenance.instrument_tables(run)] if run else [],
         "Corrections": [provenance.corrections_table(bench)] if bench else [],
         "Events": [provenance.events_table(run)] if run else [],
@@ -116,6 +116,12 @@ def _method(origin: Origin, lang: str) -> list[Block]:
     if not origin.run:  # of the options, only those that were given apply
         rows = [row for row in rows if row[0] in map(label, origin.settings.model_fields_set)]
     return [*map(Verbatim, texts or filter(None, [type(origin.settings).__doc__])), Table([], rows)]
+
+
+def _uncertainty(outcome: Outcome, origin: Origin) -> list[Block]:
+    if BUDGET in outcome.tables:
+        return [as_table(outcome.tables[BUDGET])]
+    return [_NO_BUDGET] if origin.run or origin.settings else []
 
 
 def _facts(outcome: Outcome, origin: Origin, device: str, operator: str) -> Iterator[tuple[str, str]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from rfbench.reports.document import Table, number
+from rfbench.reports.document import Table, number, rows_note
 
 _UNITS = {  # by suffix: the unit shown, its size in the base unit, and the format
     "dbuv_m": ("dBµV/m", 1, ".1f"),
@@ -57,5 +57,5 @@ def as_table(frame: pd.DataFrame) -> Table:
     columns = [Column.named(str(name)) for name in frame]
     shown = frame.head(_MOST_ROWS).astype(object).to_numpy().tolist()
     rows = [[column.cell(value) for column, value in zip(columns, row, strict=True)] for row in shown]
-    note = f"{len(shown):,} of {len(frame):,} rows are shown." if len(frame) > len(shown) else ""
+    note = rows_note(len(shown), len(frame))
     return Table([column.heading for column in columns], rows, note)

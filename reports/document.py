@@ -50,3 +50,8 @@ class Chapter:
 def number(value: float | None, style: str = ".1f") -> str:
     """For a table's cell."""
     return "–" if value is None or math.isnan(value) else format(value, style)
+
+
+def rows_note(shown: int, total: int) -> str:
+    """For under a table that may have been cut."""
+    return f"{shown:,} of {total:,} rows are shown." if total > shown else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rfbench.analysis.origin import Origin
-from rfbench.analysis.outcome import Outcome
+from rfbench.analysis.outcome import CUT_SHORT, Outcome
 from rfbench.core.quantities import format_duration
 from rfbench.core.runfile import RunInfo
 from rfbench.reports.chapter import result_sections, users_names
@@ -58,7 +58,7 @@ def _status(run: RunInfo) -> Iterator[str]:
     if progress:
         yield f"{progress['done']:,} of {progress['total']:,} steps"
     if _has_ended(run):
-        yield "The run has finished." if run.complete else "The run was cut short. Resume it to finish it."
+        yield "The run has finished." if run.complete else CUT_SHORT
         yield run.events[-1].message
         return
     if progress.get("time_left_s") is not None:

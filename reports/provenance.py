@@ -8,7 +8,7 @@ from rfbench.core.bench import Bench
 from rfbench.core.fields import Model
 from rfbench.core.quantities import format_duration
 from rfbench.core.runfile import RunInfo
-from rfbench.reports.document import Table
+from rfbench.reports.document import Table, rows_note
 from rfbench.reports.language import Verbatim
 from rfbench.reports.settings import in_words, label, settings_rows
 
@@ -53,8 +53,7 @@ def corrections_table(bench: Bench) -> Table:
 
 def events_table(run: RunInfo) -> Table:
     rows = [[format_duration(event.time_s), event.kind, event.message] for event in run.events]
-    left_out = len(rows) - _MOST_EVENTS
-    if left_out <= 0:
+    if len(rows) <= _MOST_EVENTS:
         return Table(["Bench time", "Kind", "What"], rows)
     routine = [row for row in rows if row[1] == "operator"]
     note = f"{len(routine):,} confirmations by the operator are in the run file."
@@ -63,8 +62,7 @@ def events_table(run: RunInfo) -> Table:
 
 def checksums_table(files: Sequence[Path]) -> Table:
     rows = [(Verbatim(file.name), _checksum(file)) for file in files[:_MOST_CHECKSUMS]]
-    note = f"{len(rows):,} of {len(files):,} rows are shown." if len(files) > len(rows) else ""
-    return Table(["File", "SHA-256"], rows, note)
+    return Table(["File", "SHA-256"], rows, rows_note(len(rows), len(files)))
 
 
 def _checksum(file: Path) -> str:
